@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+add_library(noncoherent-internals INTERFACE)
+target_include_directories(noncoherent-internals
+    INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(noncoherent-internals
+    INTERFACE gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk
+              Eigen3::Eigen hwy::hwy nlohmann_json::nlohmann_json)
+
+# One object library per folder, so that a unity build makes one unit of each.
+set(objects)
+foreach(layer support kernels spatial coding modem ofdm link channel recording sim blocks)
+    file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
+    if(NOT sources)
+        continue()
+    endif()
+    add_library(noncoherent-${layer} OBJECT ${sources})
+    target_link_libraries(noncoherent-${layer} PRIVATE noncoherent-internals)
+    target_compile_definitions(noncoherent-${layer}
+        PRIVATE gnuradio_noncoherent_EXPORTS NONCOHERENT_VERSION="${PROJECT_VERSION}")
+    # Without this, every complex product calls a library routine that handles infinities.
+    target_compile_options(noncoherent-${layer}
+        PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+    list(APPEND objects $<TARGET_OBJECTS:noncoherent-${layer}>)
+endforeach()
+
+# Highway compiles a kernel once per instruction set by including its file again.
+if(TARGET noncoherent-kernels)
+    set_target_properties(noncoherent-kernels PROPERTIES UNITY_BUILD OFF)
+endif()
+
+add_library(gnuradio-noncoherent SHARED ${objects})
+set_target_properties(gnuradio-noncoherent PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINKER_LANGUAGE CXX)
+target_include_directories(gnuradio-noncoherent PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(gnuradio-noncoherent
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE $<BUILD_INTERFACE:noncoherent-internals>)
+install(TARGETS gnuradio-noncoherent)
+
+# The same objects with their internals reachable, for tests and benchmarks.
+add_library(noncoherent-static STATIC EXCLUDE_FROM_ALL ${objects})
+set_target_properties(noncoherent-static PROPERTIES LINKER_LANGUAGE CXX)
+target_link_libraries(noncoherent-static PUBLIC noncoherent-internals)

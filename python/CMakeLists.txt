@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# GNU Radio's own configuration has already chosen the interpreter it was built for.
+find_package(pybind11 REQUIRED)
+
+set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/noncoherent)
+
+file(GLOB bindings CONFIGURE_DEPENDS noncoherent/bindings/*.cc)
+pybind11_add_module(noncoherent_python MODULE NO_EXTRAS ${bindings})
+target_link_libraries(noncoherent_python PRIVATE gnuradio-noncoherent)
+# Glue only: optimising it doubles the build time and speeds nothing up.
+target_compile_options(noncoherent_python PRIVATE -O0)
+set_target_properties(noncoherent_python PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${package}
+    INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+
+# The build tree links to the sources, so the package imports without being installed.
+file(MAKE_DIRECTORY ${package})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/noncoherent
+     noncoherent/*.py noncoherent/*/__init__.py)
+foreach(entry ${entries})
+    string(REGEX REPLACE "/.*" "" entry ${entry})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/noncoherent/${entry} ${package}/${entry}
+         SYMBOLIC)
+endforeach()
+configure_file(${PROJECT_SOURCE_DIR}/apps/gr_noncoherent.in
+               ${PROJECT_BINARY_DIR}/bin/gr_noncoherent @ONLY)
+
+install(TARGETS noncoherent_python DESTINATION ${GR_PYTHON_DIR}/gnuradio/noncoherent)
+install(DIRECTORY noncoherent DESTINATION ${GR_PYTHON_DIR}/gnuradio
+        FILES_MATCHING PATTERN *.py PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/gr_noncoherent TYPE BIN)
