@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/layout.h"
+
+#include <algorithm>
+#include <cmath>
+#include <sstream>
+
+namespace gr::noncoherent {
+namespace {
+
+std::string rate_text(double rate)
+{
+    std::ostringstream text;
+    text.precision(12);
+    text << rate << " S/s";
+    return text.str();
+}
+
+bool same_rate(double a, double b) { return std::abs(a - b) <= 1e-9 * a; }
+
+auto gaps_of(const recording_info& info)
+{
+    std::vector<std::pair<std::uint64_t, std::int64_t>> gaps;
+    for (const auto& capture : info.captures)
+        if (capture.gap != 0)
+            gaps.emplace_back(capture.start, capture.gap);
+    return gaps;
+}
+
+} // namespace
+
+std::int64_t to_samples(double seconds, double sample_rate)
+{
+    const auto limit = static_cast<double>(max_sample_index);
+    return std::llround(std::clamp(seconds * sample_rate, -limit, limit));
+}
+
+std::uint64_t track::append(std::uint64_t offset, std::uint64_t bytes)
+{
+    bytes = offset < data.size ? std::min(bytes, data.size - offset) : 0;
+    const bool follows =
+        !extents.empty() &&
+        extents.back().offset + (samples - extents.back().start) * stride() == offset;
+    if (bytes >= stride() && !follows)
+        extents.push_back({samples, offset});
+    samples += bytes / stride();
+    return bytes % stride();
+}
+
+std::string track::truncation_warning(std::uint64_t bytes) const
+{
+    return data.name + ": the last sample is truncated (" + std::to_string(bytes) +
+           " of " + std::to_string(stride()) + " bytes) and is left out";
+}
+
+void recording_layout::add(track next)
+{
+    info.num_antennas += next.channels;
+    if (info.num_antennas > max_antennas)
+        refuse_file(next.data.name,
+                    "brings the recording to " + std::to_string(info.num_antennas) +
+                        " channels; the limit is " + std::to_string(max_antennas));
+    tracks.push_back(std::move(next));
+}
+
+void recording_layout::add(recording_layout other)
+{
+    const std::string name = other.tracks.front().data.name;
+    const auto& theirs = other.info;
+    if (info.form.empty())
+        info.form = theirs.form;
+
+    if (!info.sample_rate)
+        info.sample_rate = theirs.sample_rate;
+    else if (theirs.sample_rate && !same_rate(*info.sample_rate, *theirs.sample_rate))
+        refuse_file(name, "its sample rate is " + rate_text(*theirs.sample_rate) +
+                              ", but that of the files before it is " +
+                              rate_text(*info.sample_rate));
+
+    if (info.captures.empty()) {
+        info.captures = theirs.captures;
+    } else if (!theirs.captures.empty()) {
+        const auto ours = info.captures[0].frequency;
+        if (gaps_of(info) != gaps_of(theirs))
+            info.warnings.push_back(name + ": its gaps differ from the first file's, so "
+                                           "the antennas are not aligned after them");
+        if (ours && theirs.captures[0].frequency.value_or(*ours) != *ours)
+            info.warnings.push_back(name +
+                                    ": its frequency differs from the first file's");
+    }
+
+    info.files.insert(info.files.end(), theirs.files.begin(), theirs.files.end());
+    info.warnings.insert(info.warnings.end(), theirs.warnings.begin(),
+                         theirs.warnings.end());
+    for (auto& next : other.tracks)
+        add(std::move(next));
+}
+
+void recording_layout::add(const recording_capture& capture)
+{
+    if (info.captures.empty() || capture.gap != 0 ||
+        capture.frequency != info.captures.back().frequency)
+        info.captures.push_back(capture);
+}
+
+void recording_layout::set_rate(const std::string& name,
+                                std::optional<double> stated,
+                                double given)
+{
+    if (stated && given > 0 && !same_rate(*stated, given))
+        info.warnings.push_back(name + ": states a sample rate of " + rate_text(*stated) +
+                                "; using " + rate_text(given) + " as told");
+    info.sample_rate = given > 0 ? given : stated;
+}
+
+void recording_layout::finish()
+{
+    const track* shortest = nullptr;
+    const track* longest = nullptr;
+    bool has_pipe = false;
+    for (const auto& each : tracks) {
+        if (each.data.file->is_pipe()) {
+            has_pipe = true;
+            continue;
+        }
+        if (each.samples == 0)
+            refuse_file(each.data.name, "holds no samples");
+        if (!shortest || each.samples < shortest->samples)
+            shortest = &each;
+        if (!longest || each.samples > longest->samples)
+            longest = &each;
+    }
+    if (shortest && shortest->samples != longest->samples)
+        info.warnings.push_back(
+            "channels of unequal length: " + longest->data.name + " has " +
+            std::to_string(longest->samples) + " samples, but all are cut to the " +
+            std::to_string(shortest->samples) + " of " + shortest->data.name);
+    if (shortest && !has_pipe) {
+        info.samples = shortest->samples;
+        std::erase_if(info.captures, [&](const recording_capture& capture) {
+            return capture.start >= shortest->samples;
+        });
+    }
+    if (info.captures.empty())
+        info.captures.emplace_back();
+    info.frequency = info.captures[0].frequency;
+    info.datatype = tracks[0].type.name();
+}
+
+} // namespace gr::noncoherent

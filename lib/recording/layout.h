@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "recording/input_file.h"
+#include "recording/sample_type.h"
+
+#include <gnuradio/noncoherent/recording.h>
+
+/// Each format's parser only says where the samples are. One reader then streams them.
+namespace gr::noncoherent {
+
+inline constexpr double max_recorded_hertz =
+    1e12; ///< SigMF's bound on rate and frequency
+inline constexpr std::int64_t max_sample_index = std::int64_t{1} << 62;
+
+/// Interleaved channels in one file.
+struct track {
+    /// Samples that follow each other in the file.
+    struct extent {
+        std::uint64_t start;  ///< position of the first, in the track
+        std::uint64_t offset; ///< in bytes from the start of `data`
+    };
+
+    track(file_range where, sample_type stored_as, int num_channels)
+        : data(std::move(where)), type(stored_as), channels(num_channels)
+    {
+    }
+
+    /// Bytes of one sample of every channel.
+    std::size_t stride() const { return type.bytes() * channels; }
+
+    /// Appends the whole samples among `bytes` from `offset`, as far as `data` has them.
+    /// Returns the number of bytes left over.
+    std::uint64_t append(std::uint64_t offset, std::uint64_t bytes);
+
+    /// The warning for `bytes` left over at the end.
+    std::string truncation_warning(std::uint64_t bytes) const;
+
+    file_range data;
+    sample_type type;
+    int channels;
+    std::vector<extent> extents;
+    std::uint64_t samples = 0;
+    bool type_is_assumed = false; ///< cf32_le, which the samples have yet to confirm
+};
+
+/// A recording: its tracks in antenna order, and what is known about them. Parsers leave
+/// `info`'s datatype, samples and frequency to finish().
+struct recording_layout {
+    std::vector<track> tracks;
+    recording_info info;
+
+    /// Adds a track, up to max_antennas channels in all.
+    void add(track next);
+
+    /// Adds another recording's channels after these.
+    void add(recording_layout other);
+
+    /// Appends `capture` if it is the first, or has a gap or a new frequency.
+    void add(const recording_capture& capture);
+
+    /// Sets the rate to the one given, or else to the one that the file `name` states.
+    void set_rate(const std::string& name, std::optional<double> stated, double given);
+
+    /// Cuts all tracks to the shortest, and completes `info`.
+    void finish();
+};
+
+/// `seconds` as a whole number of samples, saturating at max_sample_index.
+std::int64_t to_samples(double seconds, double sample_rate);
+
+} // namespace gr::noncoherent

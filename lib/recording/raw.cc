@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/formats.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstring>
+
+namespace gr::noncoherent {
+namespace {
+
+/// Whether `bytes` hold a signal when read as `Float`; empty if there is too little to
+/// tell. Integers read as floats scatter over all exponents, while a signal at any level
+/// stays within a few decades. Zeros, NaN and infinities say nothing: faulty radios give
+/// those too.
+template <typename Float>
+std::optional<bool> plausible_as(std::string_view bytes, std::endian order)
+{
+    std::size_t counted = 0, wild = 0;
+    for (; bytes.size() >= sizeof(Float); bytes.remove_prefix(sizeof(Float))) {
+        std::array<char, sizeof(Float)> word{};
+        std::memcpy(word.data(), bytes.data(), word.size());
+        if (order != std::endian::native)
+            std::reverse(word.begin(), word.end());
+        const double size = std::abs(std::bit_cast<Float>(word));
+        if (size == 0 || !std::isfinite(size))
+            continue;
+        counted++;
+        wild += size < 1e-30 || size > 1e12;
+    }
+    if (counted < 32)
+        return {};
+    return wild * 10 < counted;
+}
+
+/// The high byte of a 16-bit sample is smaller than its low byte. Bytes of 8-bit samples
+/// are all alike: near 0 if signed, and near 128 if not.
+std::optional<std::string> likely_integer_type(std::string_view bytes)
+{
+    std::array<double, 2> mean{}; // of |byte| as signed, at even and odd offsets
+    double pairs = 0;
+    for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
+        mean[0] += std::abs(static_cast<signed char>(bytes[i]));
+        mean[1] += std::abs(static_cast<signed char>(bytes[i + 1]));
+        pairs += bytes[i] != 0 || bytes[i + 1] != 0;
+    }
+    if (mean[1] < 0.8 * mean[0])
+        return "ci16_le";
+    if (mean[0] < 0.8 * mean[1])
+        return "ci16_be";
+    const double overall = (mean[0] + mean[1]) / (2 * pairs); // 64 for random bytes
+    if (overall < 58)
+        return "ci8";
+    if (overall > 70)
+        return "cu8";
+    return {};
+}
+
+std::optional<std::string> likely_type(std::string_view bytes)
+{
+    if (plausible_as<double>(bytes, std::endian::little).value_or(false))
+        return "cf64_le";
+    if (plausible_as<float>(bytes, std::endian::big).value_or(false))
+        return "cf32_be";
+    if (plausible_as<double>(bytes, std::endian::big).value_or(false))
+        return "cf64_be";
+    return likely_integer_type(bytes);
+}
+
+/// Throws if `head` starts a kind of file that is not bare samples.
+void refuse_containers(const std::string& name, std::string_view head)
+{
+    static constexpr std::pair<std::string_view, const char*> signatures[] = {
+        {"\x1F\x8B\x08", "gzip data; unpack it first"},
+        {"\xFD\x37zXZ", "xz data; unpack it first"},
+        {"\x28\xB5\x2F\xFD", "zstd data; unpack it first"},
+        {"PK\x03\x04", "a zip or .npz file; unpack it first"},
+        {"\x89HDF", "an HDF5 file; save its samples as .npy"},
+        {"MATLAB", "a MATLAB file; save its samples as .npy"},
+        {"RIFF", "a WAV file; save its samples as .npy"},
+        {"\x93NUMPY", "a NumPy file, which a pipe cannot carry; name the file"},
+    };
+    for (const auto& [signature, kind] : signatures)
+        if (head.starts_with(signature))
+            refuse_file(name, std::string("looks like ") + kind);
+}
+
+/// Digits and letters make plausible floats, so text needs a test of its own. A constant
+/// whose four bytes happen to be printable has too few different ones to pass it.
+bool is_text(std::string_view bytes)
+{
+    std::array<bool, 128> seen{};
+    for (const unsigned char byte : bytes) {
+        if (byte > '~' || (byte < ' ' && byte != '\n' && byte != '\r' && byte != '\t'))
+            return false;
+        seen[byte] = true;
+    }
+    return bytes.size() >= 32 && std::count(seen.begin(), seen.end(), true) > 8;
+}
+
+/// Blocks from all over the file, since it may start with silence or with rubbish.
+std::string survey(const file_range& file)
+{
+    constexpr std::uint64_t blocks = 32, block_bytes = 4096;
+    const std::uint64_t step = std::max(file.size / blocks / 16 * 16, block_bytes);
+    std::string bytes;
+    for (std::uint64_t i = 0; i < blocks; i++)
+        bytes += file.bytes(i * step, block_bytes);
+    return bytes;
+}
+
+} // namespace
+
+bool confirm_cf32(const std::string& name, std::string_view bytes)
+{
+    refuse_containers(name, bytes);
+    if (is_text(bytes))
+        refuse_file(name, "looks like text, not samples");
+    const auto plausible = plausible_as<float>(bytes, std::endian::little);
+    if (plausible.value_or(true))
+        return plausible.has_value();
+    if (const auto type = likely_type(bytes))
+        refuse_file(name, "is implausible as cf32_le and looks like " + *type +
+                              "; if so, give that as the format (--format " + *type +
+                              ")");
+    refuse_file(name,
+                "is implausible as cf32_le and looks like random bytes; if it holds "
+                "samples, give their format (such as --format ci16_le)");
+}
+
+recording_layout parse_raw(const file_range& file, const recording_options& options)
+{
+    const bool assumed = options.format.empty();
+    track samples(file,
+                  assumed ? sample_type{} : sample_type::parse(file.name, options.format),
+                  std::max(options.num_antennas, 1));
+    recording_layout layout;
+    layout.info.form = "raw";
+    layout.info.files = {file.file->path()};
+    layout.set_rate(file.name, {}, options.sample_rate);
+    if (assumed) // what a survey cannot settle is settled as the samples are read
+        samples.type_is_assumed = !confirm_cf32(file.name, survey(file));
+    if (const auto rest = samples.append(0, file.size))
+        layout.info.warnings.push_back(samples.truncation_warning(rest));
+    layout.add(std::move(samples));
+    return layout;
+}
+
+} // namespace gr::noncoherent

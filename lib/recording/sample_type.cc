@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/sample_type.h"
+
+#include "recording/input_file.h"
+#include "support/json_file.h"
+
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <bit>
+#include <cctype>
+#include <cstring>
+
+namespace gr::noncoherent {
+namespace {
+
+void swap_byte_order(std::span<char> stored, int width)
+{
+    const auto count = static_cast<unsigned>(stored.size() / width);
+    if (width == 2)
+        volk_16u_byteswap(reinterpret_cast<std::uint16_t*>(stored.data()), count);
+    else if (width == 4)
+        volk_32u_byteswap(reinterpret_cast<std::uint32_t*>(stored.data()), count);
+    else if (width == 8)
+        volk_64u_byteswap(reinterpret_cast<std::uint64_t*>(stored.data()), count);
+}
+
+/// Subtracting half the range from an unsigned number flips its top bit.
+template <typename Unsigned>
+void remove_offset(Unsigned* values, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++)
+        values[i] ^= Unsigned{1} << (8 * sizeof(Unsigned) - 1);
+}
+
+void convert_to_floats(sample_type type, void* stored, float* out, unsigned count)
+{
+    if (type.kind == 'f' && type.width == 4) {
+        std::memcpy(out, stored, count * sizeof(float));
+    } else if (type.kind == 'f') {
+        volk_64f_convert_32f(out, static_cast<double*>(stored), count);
+    } else if (type.width == 1) {
+        if (type.kind == 'u')
+            remove_offset(static_cast<std::uint8_t*>(stored), count);
+        volk_8i_s32f_convert_32f(out, static_cast<std::int8_t*>(stored), 0x1p7F, count);
+    } else if (type.width == 2) {
+        if (type.kind == 'u')
+            remove_offset(static_cast<std::uint16_t*>(stored), count);
+        volk_16i_s32f_convert_32f(out, static_cast<std::int16_t*>(stored), 0x1p15F,
+                                  count);
+    } else {
+        if (type.kind == 'u')
+            remove_offset(static_cast<std::uint32_t*>(stored), count);
+        volk_32i_s32f_convert_32f(out, static_cast<std::int32_t*>(stored), 0x1p31F,
+                                  count);
+    }
+}
+
+} // namespace
+
+sample_type sample_type::parse(const std::string& owner, const std::string& name)
+{
+    std::string lower = name;
+    for (char& letter : lower)
+        letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    const bool big_endian = lower.ends_with("_be");
+    if (big_endian || lower.ends_with("_le"))
+        lower.resize(lower.size() - 3);
+    if (lower.starts_with("sc") || lower.starts_with("cs"))
+        lower.replace(0, 2, "ci");
+    else if (lower.starts_with("fc"))
+        lower.replace(0, 2, "cf");
+
+    for (const std::string known :
+         {"cf32", "cf64", "ci32", "ci16", "ci8", "cu32", "cu16", "cu8"}) {
+        const int width = std::stoi(known.substr(2)) / 8;
+        if (lower == known)
+            return {known[1], width, big_endian && width > 1};
+    }
+    if (lower.starts_with("rf") || lower.starts_with("ri") || lower.starts_with("ru"))
+        refuse_file(owner, "datatype '" + printable(name) +
+                               "' is real-valued; complex (I and Q) samples are needed");
+    refuse_file(owner,
+                "unknown datatype '" + printable(name) +
+                    "'; known are cf32, cf64, ci32, ci16, cu32 and cu16, each with _le "
+                    "or _be, and ci8 and cu8");
+}
+
+std::string sample_type::name() const
+{
+    const std::string stem = std::string{'c', kind} + std::to_string(8 * width);
+    if (width == 1)
+        return stem;
+    return stem + (big_endian ? "_be" : "_le");
+}
+
+void unpack_samples(sample_type type,
+                    std::span<char> stored,
+                    std::span<std::complex<float>* const> channels,
+                    std::size_t offset,
+                    std::vector<std::complex<float>>& scratch)
+{
+    if (type.big_endian != (std::endian::native == std::endian::big))
+        swap_byte_order(stored, type.width);
+
+    const std::size_t total = stored.size() / type.bytes();
+    const std::size_t stride = channels.size();
+    if (stride > 1 && scratch.size() < total)
+        scratch.resize(total);
+    auto* converted = stride > 1 ? scratch.data() : channels[0] + offset;
+    convert_to_floats(type, stored.data(), reinterpret_cast<float*>(converted),
+                      2 * total);
+    if (stride == 1)
+        return;
+
+    const std::size_t count = total / stride;
+    for (std::size_t channel = 0; channel < stride; channel++) {
+        auto* out = channels[channel] + offset;
+        for (std::size_t i = 0; i < count; i++) // one 8-byte move, where = makes two of 4
+            std::memcpy(out + i, converted + i * stride + channel, sizeof *out);
+    }
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/staged_file.h"
+
+#include "support/require.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <filesystem>
+#include <random>
+#include <system_error>
+#include <utility>
+
+namespace gr::noncoherent {
+
+staged_file::staged_file(std::string path) : d_path(std::move(path))
+{
+    std::error_code unresolved;
+    const auto target =
+        std::filesystem::weakly_canonical(std::filesystem::absolute(d_path), unresolved);
+    if (unresolved)
+        throw std::system_error(unresolved, d_path);
+    d_target = target;
+
+    struct stat earlier = {};
+    const bool replaces = ::stat(d_target.c_str(), &earlier) == 0;
+    require(!replaces || S_ISREG(earlier.st_mode),
+            d_path + ": exists and is not a regular file");
+    if (replaces && ::access(d_target.c_str(), W_OK) != 0)
+        fail();
+
+    d_temporary =
+        target.parent_path() / ("." + target.filename().string().substr(0, 200) + "." +
+                                std::to_string(std::random_device{}()) + ".part");
+    d_descriptor =
+        ::open(d_temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (d_descriptor < 0)
+        fail();
+    if (replaces)
+        ::fchmod(d_descriptor, earlier.st_mode & 0777);
+}
+
+staged_file::~staged_file()
+{
+    if (d_descriptor >= 0)
+        ::close(d_descriptor);
+    if (!d_temporary.empty())
+        ::unlink(d_temporary.c_str());
+}
+
+void staged_file::write(std::span<const char> bytes)
+{
+    while (!bytes.empty()) {
+        const auto written = ::write(d_descriptor, bytes.data(), bytes.size());
+        if (written >= 0)
+            bytes = bytes.subspan(written);
+        else if (errno != EINTR)
+            fail();
+    }
+}
+
+void staged_file::close()
+{
+    if (::close(std::exchange(d_descriptor, -1)) != 0)
+        fail();
+}
+
+void staged_file::publish()
+{
+    if (::rename(d_temporary.c_str(), d_target.c_str()) != 0)
+        fail();
+    d_temporary.clear();
+}
+
+void staged_file::fail() const
+{
+    throw std::system_error(errno, std::generic_category(), d_path);
+}
+
+} // namespace gr::noncoherent
