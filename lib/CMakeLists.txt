@@ -44,3 +44,5 @@ install(TARGETS gnuradio-noncoherent)
 add_library(noncoherent-static STATIC EXCLUDE_FROM_ALL ${objects})
 set_target_properties(noncoherent-static PROPERTIES LINKER_LANGUAGE CXX)
 target_link_libraries(noncoherent-static PUBLIC noncoherent-internals)
+
+add_subdirectory(virtual_usrp)

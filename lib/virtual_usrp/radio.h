@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "virtual_usrp/settings.h"
+#include "virtual_usrp/timebase.h"
+
+#include <uhd/types/metadata.hpp>
+
+#include <complex>
+#include <condition_variable>
+#include <deque>
+#include <map>
+#include <mutex>
+#include <random>
+
+namespace gr::noncoherent::virtual_usrp {
+
+using sample = std::complex<float>;
+
+/// Samples per packet, unless the stream arguments give `spp`.
+inline constexpr std::size_t default_packet = 2000;
+/// The sc16 value of a sample of 1.0.
+inline constexpr float full_scale = 32767;
+
+/// One antenna port: the board it is on, and its number across the whole device, which
+/// for a receiver is the channel of the recording that it plays.
+struct port {
+    int board;
+    int index;
+};
+
+/// What the property tree and the two streamers share. Hold `mutex` for all that changes.
+struct radio {
+    explicit radio(const settings& parsed);
+
+    /// The receiver at `where` has been tuned. With retune_phases its synthesiser locks
+    /// at a new phase, at the board's command time or else now.
+    void retune(port where);
+
+    /// Applies the retunes due by `instant`. Returns the instant of the next, or
+    /// infinity.
+    double settle(double instant);
+
+    /// Queues a transmit event. Like UHD's own queue, it forgets the oldest when full.
+    void post(uhd::async_metadata_t::event_code_t code, const uhd::time_spec_t& time);
+    /// Waits up to `timeout` seconds for an event. Takes `mutex` itself.
+    bool next_event(uhd::async_metadata_t& event, double timeout);
+
+    const settings args;
+    std::mutex mutex;
+    std::condition_variable commanded;
+    timebase clock;
+    std::vector<uhd::time_spec_t> command_time; ///< per board; zero means at once
+
+    double rx_rate = 1e6;
+    double tx_rate = 1e6;
+    double tx_frequency = 0;
+    std::map<int, sample> phases; ///< by receive port; absent means 1
+
+    bool played_out = false; ///< the recording has ended
+    int bursts = 0;
+    int burst_faults = 0;
+
+private:
+    std::mt19937_64 d_generator;
+    std::multimap<double, std::pair<int, sample>> d_retunes;
+    std::deque<uhd::async_metadata_t> d_events;
+    std::condition_variable d_posted;
+};
+
+} // namespace gr::noncoherent::virtual_usrp

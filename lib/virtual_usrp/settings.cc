@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "virtual_usrp/settings.h"
+
+#include "support/require.h"
+
+#include <uhd/types/device_addr.hpp>
+#include <uhd/utils/log.hpp>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <sstream>
+
+namespace gr::noncoherent::virtual_usrp {
+namespace {
+
+constexpr double most_samples = 1e15;
+
+double to_number(const std::string& key, const std::string& text, double low, double high)
+{
+    double value = 0;
+    const char* const end = text.data() + text.size();
+    const auto parsed = std::from_chars(text.data(), end, value);
+    require(parsed.ec == std::errc() && parsed.ptr == end,
+            key + " must be a number, not '" + text + "'");
+    return in_range(key, value, low, high);
+}
+
+std::int64_t
+to_count(const std::string& key, const std::string& text, double low, double high)
+{
+    const double value = to_number(key, text, low, high);
+    require(value == std::floor(value), key + " must be a whole number, not " + text);
+    return static_cast<std::int64_t>(value);
+}
+
+/// A bare key, as in "type=virtual,loop", is true.
+bool to_flag(const std::string& key, const std::string& text)
+{
+    return text.empty() || require_choice(key, text, {"0", "1", "false", "true"}) % 2;
+}
+
+/// Commas separate the arguments, so colons separate the items of one.
+std::vector<std::string> to_items(const std::string& text)
+{
+    std::vector<std::string> items;
+    std::istringstream stream(text);
+    for (std::string item; std::getline(stream, item, ':');)
+        items.push_back(item);
+    return items;
+}
+
+} // namespace
+
+settings::settings(const uhd::device_addr_t& address)
+{
+    for (const std::string& key : address.keys()) {
+        const std::string& text = address[key];
+        if (key == "file") {
+            file = text;
+        } else if (key == "format") {
+            format = text;
+        } else if (key == "antennas") {
+            antennas = to_count(key, text, 1, 1024);
+        } else if (key == "loop") {
+            loop = to_flag(key, text);
+        } else if (key == "skip") {
+            skip = to_count(key, text, 0, most_samples);
+        } else if (key == "capture") {
+            capture = text;
+        } else if (key == "mboards") {
+            mboards = to_count(key, text, 1, 64);
+        } else if (key == "master_clock_rate") {
+            master_clock_rate = to_number(key, text, 1e3, 1e10);
+        } else if (key == "realtime") {
+            realtime = to_flag(key, text);
+        } else if (key == "buffer") {
+            buffer = to_number(key, text, 1e-3, 3600);
+        } else if (key == "overflow_at") {
+            for (const std::string& item : to_items(text))
+                overflow_at.push_back(to_count(key, item, 0, most_samples));
+            std::sort(overflow_at.begin(), overflow_at.end());
+        } else if (key == "overflow_every") {
+            overflow_every = to_count(key, text, 2, most_samples);
+        } else if (key == "overflow_length") {
+            overflow_length = to_count(key, text, 1, most_samples);
+        } else if (key == "retune_phases") {
+            retune_phases = to_flag(key, text);
+        } else if (key == "seed") {
+            seed = to_count(key, text, 0, most_samples);
+        } else if (key == "fault") {
+            for (const std::string& item : to_items(text)) {
+                const int fault = require_choice(key, item, {"ref", "pps", "lo"});
+                no_reference |= fault == 0;
+                no_pps |= fault == 1;
+                no_lo_lock |= fault == 2;
+            }
+        } else if (key != "type" && key != "serial" && key != "name") {
+            // Not an error: an address written for a real radio should still rehearse.
+            UHD_LOGGER_WARNING(product) << "Ignoring the argument '" << key << "'";
+        }
+    }
+    require(overflow_every == 0 || overflow_every > overflow_length,
+            "overflow_every must exceed overflow_length, or no sample would arrive");
+}
+
+} // namespace gr::noncoherent::virtual_usrp

@@ -1,0 +1,261 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The stock USRP Source and USRP Sink, set up for a multi-antenna link.
+
+    source = open_source(Settings("type=b200", 2.45e9, 5e6, channels=(0, 1), gain=[40]))
+    flowgraph.start()
+    start_streaming(source)
+    ...
+    stop_streaming(source)
+    flowgraph.wait()
+
+Whatever stops a radio from working raises RadioError, with a message meant for the user.
+Whatever the radio changes of the settings goes to `warn`.
+"""
+
+import math
+import re
+import time
+import warnings
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Callable, Iterator, Optional, Sequence
+
+import pmt
+from gnuradio import uhd
+
+Block = Any  # uhd.usrp_source or uhd.usrp_sink
+Warn = Callable[[str], None]
+
+LOCK_SECONDS = 3.0
+START_SECONDS = 0.2  # time for a start command to reach every motherboard
+
+
+class RadioError(ValueError):
+    """The radio is absent, or cannot do what was asked."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One end of a link. None, or an empty sequence, leaves the device's own default."""
+
+    address: str
+    freq: float
+    """Centre frequency, Hz."""
+    rate: float
+    """Samples per second and channel."""
+    channels: Sequence[int] = (0,)
+    gain: Sequence[float] = ()
+    """dB: one for all channels, or one each. The default is the middle of the range for
+    a receiver, and the bottom for a transmitter."""
+    antenna: Sequence[str] = ()
+    """Connector names: one for all channels, or one each."""
+    lo_offset: float = 0.0
+    """Hz from the centre to the LO, which carries its leakage along."""
+    subdev: Optional[str] = None
+    """Subdevice specification, for every motherboard."""
+    clock_source: Optional[str] = None
+    time_source: Optional[str] = None
+    """Both sources default to "external" when there are several motherboards."""
+
+    def __post_init__(self) -> None:
+        for name, value in ("frequency", self.freq), ("sample rate", self.rate):
+            if not 0 < value < math.inf:
+                raise RadioError(f"the {name} must be positive, not {value:g}")
+        if not all(map(math.isfinite, [self.lo_offset, *self.gain])):
+            raise RadioError("the gain and the LO offset must be finite")
+        if min(self.channels, default=-1) < 0 or len(set(self.channels)) < len(self.channels):
+            raise RadioError("channels must be different numbers from 0 up, such as 0,1")
+        for name, values in ("gain", self.gain), ("antenna", self.antenna):
+            if len(values) not in (0, 1, len(self.channels)):
+                raise RadioError(f"give one {name}, or one for each of the "
+                                 f"{len(self.channels)} channels, not {len(values)}")
+
+
+def open_source(settings: Settings, warn: Warn = warnings.warn) -> Block:
+    """One source for all the channels. It waits for start_streaming()."""
+    with _plain_errors(settings):
+        source = uhd.usrp_source(settings.address, _first_channels(settings), False)
+        _configure(source, settings, warn, default_gain=0.5)
+    # Whole buffers rather than single packets: far fewer calls at high rates.
+    source.set_recv_timeout(0.1, False)
+    # After a timeout the scheduler rests a source, by default for long enough to overflow.
+    source.set_blkd_input_timer_value(1)
+    return source
+
+
+def open_sink(settings: Settings, warn: Warn = warnings.warn) -> Block:
+    """One sink for all the channels. It takes bursts tagged tx_sob and tx_eob.
+
+    With several channels the sink times its start, and then forgets the time at each
+    tx_sob. To stay aligned, send one untagged stream, or give every burst a tx_time.
+    """
+    with _plain_errors(settings):
+        sink = uhd.usrp_sink(settings.address, _first_channels(settings), "")
+        _configure(sink, settings, warn, default_gain=0.0)
+    return sink
+
+
+def start_streaming(source: Block) -> None:
+    """Starts every channel on the same sample. Call it once the flowgraph has started.
+
+    Left to itself the source picks its time while other blocks are still setting up,
+    and its first samples overflow.
+    """
+    command = uhd.stream_cmd_t(uhd.STREAM_MODE_START_CONTINUOUS)
+    command.stream_now = False
+    command.time_spec = source.get_time_now() + uhd.time_spec_t(START_SECONDS)
+    source.issue_stream_cmd(command)
+
+
+def stop_streaming(source: Block) -> None:
+    """Ends the stream as the end of a file would, so that the flowgraph drains.
+
+    top_block.stop() instead discards whatever is between the blocks.
+    """
+    source.issue_stream_cmd(uhd.stream_cmd_t(uhd.STREAM_MODE_STOP_CONTINUOUS))
+    source.to_basic_block()._post(pmt.intern("system"),
+                                  pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+
+
+def played_out(source: Block) -> bool:
+    """Whether this is the virtual USRP, at the end of its recording."""
+    return ("played_out" in source.get_mboard_sensor_names(0)
+            and source.get_mboard_sensor("played_out", 0).to_bool())
+
+
+def tune(block: Block, freq: float, lo_offset: float = 0.0) -> None:
+    """Tunes every channel. The phases between channels may change; the link does not care."""
+    request = uhd.tune_request(freq, lo_offset) if lo_offset else uhd.tune_request(freq)
+    for port in range(_ports(block)):
+        block.set_center_freq(request, port)
+
+
+def _ports(block: Block) -> int:
+    return max(block.input_signature().max_streams(), block.output_signature().max_streams())
+
+
+def _first_channels(settings: Settings) -> Any:
+    """What a block is made with. The real channels may not exist until the subdevice is
+    set, and a USRP Sink whose first channel is missing crashes rather than raises."""
+    return uhd.stream_args("fc32", channels=list(range(len(settings.channels))))
+
+
+@contextmanager
+def _plain_errors(settings: Settings) -> Iterator[None]:
+    try:
+        yield
+    except RadioError:
+        raise
+    except (RuntimeError, ValueError, LookupError) as error:
+        text = " ".join(re.sub(r"^(\w+Error: )+", "", str(error)).split())
+        if text.startswith("No devices found"):
+            text = f"no USRP found for '{settings.address}'. " + (
+                "The virtual USRP has serial virtual0, and must be in UHD's module folder "
+                "or on UHD_MODULE_PATH" if "type=virtual" in settings.address else
+                "Check its power and cable, and that uhd_find_devices lists it. To rehearse "
+                "without one, use type=virtual,file=RECORDING.sigmf-meta")
+        elif missing := re.search(r"channel (\d+) out of range", text):
+            text = f"the USRP has no channel {missing[1]}: check the channels and the subdevice"
+        raise RadioError(text) from error
+
+
+def _configure(block: Block, settings: Settings, warn: Warn, default_gain: float) -> None:
+    # The order matters: the subdevice says what a channel is, and a new reference
+    # unlocks whatever was tuned. Some radios reset their time with their rate.
+    boards = range(block.get_num_mboards())
+    if settings.subdev:
+        for board in boards:
+            block.set_subdev_spec(settings.subdev, board)
+    block.set_stream_args(uhd.stream_args("fc32", channels=list(settings.channels)))
+    shared = "external" if len(boards) > 1 else None
+    time_source = settings.time_source or shared
+    clock_source = settings.clock_source or shared
+    if shared and "internal" in (clock_source, time_source):
+        raise RadioError("several motherboards must share a clock and a PPS: "
+                         "neither source can be internal")
+    _select_sources(block, clock_source, time_source)
+
+    block.set_samp_rate(settings.rate)
+    if not math.isclose(block.get_samp_rate(), settings.rate, rel_tol=1e-6):
+        warn(f"the USRP runs at {block.get_samp_rate() / 1e6:.7g} MS/s, not the "
+             f"{settings.rate / 1e6:.7g} MS/s asked for; both ends must use the same rate")
+
+    tune(block, settings.freq, settings.lo_offset)
+    for port in range(len(settings.channels)):
+        _set_front_end(block, port, settings, warn, default_gain)
+    if len(boards) > 1 or time_source in ("external", "gpsdo"):
+        _align_to_pps(block)
+
+
+def _choose(what: str, name: str, offered: Sequence[str]) -> str:
+    if name not in offered:
+        raise RadioError(f"the USRP has no {what} '{name}': choose from {', '.join(offered)}")
+    return name
+
+
+def _locks(read: Callable[[], Any]) -> bool:
+    deadline = time.monotonic() + LOCK_SECONDS
+    while not read().to_bool():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.05)
+    return True
+
+
+def _select_sources(block: Block, clock: Optional[str], pps: Optional[str]) -> None:
+    boards = range(block.get_num_mboards())
+    for board in boards:
+        if clock:
+            block.set_clock_source(
+                _choose("clock source", clock, block.get_clock_sources(board)), board)
+        if pps:
+            block.set_time_source(_choose("time source", pps, block.get_time_sources(board)), board)
+    for board in boards:
+        source = block.get_clock_source(board)
+        sensor = "mimo_locked" if source == "mimo" else "ref_locked"
+        if (source != "internal" and sensor in block.get_mboard_sensor_names(board)
+                and not _locks(lambda: block.get_mboard_sensor(sensor, board))):
+            raise RadioError(f"motherboard {board} does not lock to the {source} clock: "
+                             "check the 10 MHz reference and its cable")
+
+
+def _set_front_end(block: Block, port: int, settings: Settings, warn: Warn,
+                   default_gain: float) -> None:
+    channel = settings.channels[port]
+    if settings.antenna:
+        name = settings.antenna[port % len(settings.antenna)]
+        block.set_antenna(_choose("antenna", name, block.get_antennas(port)), port)
+
+    if settings.gain:
+        gain = settings.gain[port % len(settings.gain)]
+        block.set_gain(gain, port)
+        if abs(block.get_gain(port) - gain) > 1:
+            warn(f"channel {channel} has a gain of {block.get_gain(port):g} dB, "
+                 f"not the {gain:g} dB asked for")
+    else:
+        block.set_normalized_gain(default_gain, port)
+
+    # UHD tunes to the nearest frequency it can. That may be in somebody else's band.
+    if abs(block.get_center_freq(port) - settings.freq) > 1e3:
+        raise RadioError(f"channel {channel} cannot tune to {settings.freq / 1e6:g} MHz: "
+                         f"the nearest is {block.get_center_freq(port) / 1e6:g} MHz")
+    if ("lo_locked" in block.get_sensor_names(port)
+            and not _locks(lambda: block.get_sensor("lo_locked", port))):
+        raise RadioError(f"the LO of channel {channel} does not lock at "
+                         f"{settings.freq / 1e6:g} MHz")
+
+
+def _align_to_pps(block: Block) -> None:
+    """Zeroes the time of every motherboard on one PPS edge, and checks that it took."""
+    try:
+        block.set_time_unknown_pps(uhd.time_spec_t(0.0))
+    except RuntimeError as error:
+        raise RadioError(f"motherboard 0 sees no PPS from its {block.get_time_source(0)} "
+                         "time source: check the cable") from error
+    boards = range(block.get_num_mboards())
+    for _ in range(3):  # an edge may fall between two of the readings
+        edges = [block.get_time_last_pps(board).get_real_secs() for board in boards]
+        if max(edges) - min(edges) < 1e-6:
+            return
+    raise RadioError("the motherboards disagree on the time of the last PPS: "
+                     "check that the same PPS reaches each")
