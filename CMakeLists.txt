@@ -30,6 +30,7 @@ find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft)
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
+find_package(LibArchive REQUIRED)
 
 add_subdirectory(lib)
 if(NONCOHERENT_PYTHON)

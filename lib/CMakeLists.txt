@@ -5,7 +5,7 @@ target_include_directories(noncoherent-internals
     INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(noncoherent-internals
     INTERFACE gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk
-              Eigen3::Eigen hwy::hwy nlohmann_json::nlohmann_json)
+              Eigen3::Eigen hwy::hwy nlohmann_json::nlohmann_json LibArchive::LibArchive)
 
 # One object library per folder, so that a unity build makes one unit of each.
 set(objects)

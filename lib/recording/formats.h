@@ -36,6 +36,7 @@ recording_layout parse_sigmf_collection(const std::string& path,
 /// Whether the metadata at `meta_path` is readable and has `file_name` as core:dataset.
 bool sigmf_describes(const std::string& meta_path, const std::string& file_name);
 
+bool is_tar(const file_range& file);
 recording_layout parse_sigmf_archive(const file_range& file, double sample_rate);
 
 bool is_npy(const file_range& file);
@@ -50,6 +51,9 @@ recording_layout parse_file_meta(const file_range& headers,
                                  const recording_options& options);
 
 recording_layout parse_raw(const file_range& file, const recording_options& options);
+
+/// Throws if `head` starts a kind of file that is not bare samples.
+void refuse_containers(const std::string& name, std::string_view head);
 
 /// Throws, saying what `bytes` look like, if they are implausible as cf32_le. Returns
 /// false if they hold too few finite, non-zero values to tell.

@@ -45,6 +45,8 @@ std::optional<std::string> likely_integer_type(std::string_view bytes)
         mean[1] += std::abs(static_cast<signed char>(bytes[i + 1]));
         pairs += bytes[i] != 0 || bytes[i + 1] != 0;
     }
+    if (mean[0] == 0 || mean[1] == 0) // 8-bit samples in the high byte
+        return mean[0] == 0 ? "ci16_le" : "ci16_be";
     if (mean[1] < 0.8 * mean[0])
         return "ci16_le";
     if (mean[0] < 0.8 * mean[1])
@@ -66,24 +68,6 @@ std::optional<std::string> likely_type(std::string_view bytes)
     if (plausible_as<double>(bytes, std::endian::big).value_or(false))
         return "cf64_be";
     return likely_integer_type(bytes);
-}
-
-/// Throws if `head` starts a kind of file that is not bare samples.
-void refuse_containers(const std::string& name, std::string_view head)
-{
-    static constexpr std::pair<std::string_view, const char*> signatures[] = {
-        {"\x1F\x8B\x08", "gzip data; unpack it first"},
-        {"\xFD\x37zXZ", "xz data; unpack it first"},
-        {"\x28\xB5\x2F\xFD", "zstd data; unpack it first"},
-        {"PK\x03\x04", "a zip or .npz file; unpack it first"},
-        {"\x89HDF", "an HDF5 file; save its samples as .npy"},
-        {"MATLAB", "a MATLAB file; save its samples as .npy"},
-        {"RIFF", "a WAV file; save its samples as .npy"},
-        {"\x93NUMPY", "a NumPy file, which a pipe cannot carry; name the file"},
-    };
-    for (const auto& [signature, kind] : signatures)
-        if (head.starts_with(signature))
-            refuse_file(name, std::string("looks like ") + kind);
 }
 
 /// Digits and letters make plausible floats, so text needs a test of its own. A constant
@@ -112,9 +96,28 @@ std::string survey(const file_range& file)
 
 } // namespace
 
+void refuse_containers(const std::string& name, std::string_view head)
+{
+    using namespace std::string_view_literals;
+    static constexpr std::pair<std::string_view, const char*> signatures[] = {
+        {"\x1F\x8B\x08", "gzip data; unpack it first"},
+        {"\xFD\x37zXZ", "xz data; unpack it first"},
+        {"\x28\xB5\x2F\xFD", "zstd data; unpack it first"},
+        {"PK\x03\x04", "a zip or .npz file; unpack it first"},
+        {"\x89HDF", "an HDF5 file; save its samples as .npy"},
+        {"MATLAB", "a MATLAB file; save its samples as .npy"},
+        {"RIFF", "a WAV file; save its samples as .npy"},
+        {"\x93NUMPY", "a NumPy file, which a pipe cannot carry; name the file"},
+        {"\x09\x07\x02\x00\x04strt"sv,
+         "a File Meta Sink file, which a pipe cannot carry; name the file"},
+    };
+    for (const auto& [signature, kind] : signatures)
+        if (head.starts_with(signature))
+            refuse_file(name, std::string("looks like ") + kind);
+}
+
 bool confirm_cf32(const std::string& name, std::string_view bytes)
 {
-    refuse_containers(name, bytes);
     if (is_text(bytes))
         refuse_file(name, "looks like text, not samples");
     const auto plausible = plausible_as<float>(bytes, std::endian::little);
@@ -139,8 +142,11 @@ recording_layout parse_raw(const file_range& file, const recording_options& opti
     layout.info.form = "raw";
     layout.info.files = {file.file->path()};
     layout.set_rate(file.name, {}, options.sample_rate);
-    if (assumed) // what a survey cannot settle is settled as the samples are read
+    if (assumed) {
+        refuse_containers(file.name, file.bytes(0, 16));
+        // What a survey cannot settle is settled as the samples are read.
         samples.type_is_assumed = !confirm_cf32(file.name, survey(file));
+    }
     if (const auto rest = samples.append(0, file.size))
         layout.info.warnings.push_back(samples.truncation_warning(rest));
     layout.add(std::move(samples));

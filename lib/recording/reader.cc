@@ -143,8 +143,10 @@ private:
         d_position += count;
     }
 
-    static void confirm_type(track& each, std::string_view bytes)
+    void confirm_type(track& each, std::string_view bytes) const
     {
+        if (each.type_is_assumed && d_position == 0)
+            refuse_containers(each.data.name, bytes);
         if (each.type_is_assumed &&
             confirm_cf32(each.data.name, bytes.substr(0, read_chunk_bytes)))
             each.type_is_assumed = false;

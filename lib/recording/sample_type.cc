@@ -88,7 +88,7 @@ sample_type sample_type::parse(const std::string& owner, const std::string& name
 
 std::string sample_type::name() const
 {
-    const std::string stem = std::string{'c', kind} + std::to_string(8 * width);
+    std::string stem = std::string{'c', kind} + std::to_string(8 * width);
     if (width == 1)
         return stem;
     return stem + (big_endian ? "_be" : "_le");

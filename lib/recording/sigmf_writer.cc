@@ -29,7 +29,8 @@ public:
         : d_path(files(path)[0]),
           d_num_antennas(num_antennas),
           d_description(std::move(description)),
-          d_files(std::make_unique<file_pair>(files(path))),
+          d_meta(std::make_unique<staged_file>(d_path)),
+          d_data(std::make_unique<staged_file>(files(path)[1])),
           d_interleaved(8192 / num_antennas * num_antennas)
     {
     }
@@ -48,7 +49,6 @@ public:
                      std::optional<double> frequency,
                      std::optional<timestamp> time) override
     {
-        open_files();
         const double limit = max_sample_index / 4.0;
         const double lost = static_cast<double>(d_captures.back().lost);
         if (gap)
@@ -75,7 +75,7 @@ public:
 
     void write(const std::complex<float>* const* antennas, std::size_t count) override
     {
-        auto& data = open_files().data;
+        auto& data = data_file();
         const std::size_t stride = d_num_antennas;
         const std::size_t chunk = d_interleaved.size() / stride;
         try {
@@ -98,26 +98,23 @@ public:
 
     void commit() override
     {
-        open_files();
-        const auto pair = std::move(d_files);
-        pair->meta.write(metadata());
-        pair->meta.close();
-        pair->data.close();
-        pair->data.publish();
-        pair->meta.publish();
+        auto& data = data_file();
+        const auto meta =
+            d_meta ? std::move(d_meta) : std::make_unique<staged_file>(d_path);
+        meta->write(metadata());
+        meta->flush();
+        data.flush();
+        data.publish();
+        meta->publish();
     }
 
-    void discard() override { d_files.reset(); }
+    void discard() override
+    {
+        d_meta.reset();
+        d_data.reset();
+    }
 
 private:
-    struct file_pair {
-        explicit file_pair(const std::vector<std::string>& paths)
-            : meta(paths[0]), data(paths[1])
-        {
-        }
-        staged_file meta, data;
-    };
-
     struct capture {
         std::uint64_t start = 0;
         std::int64_t lost = 0; ///< since the start of the recording
@@ -126,11 +123,11 @@ private:
         std::optional<timestamp> time;
     };
 
-    file_pair& open_files()
+    staged_file& data_file()
     {
-        if (!d_files)
-            refuse_file(d_path, "the recording is already committed or discarded");
-        return *d_files;
+        if (!d_data)
+            refuse_file(d_path, "the recording has been discarded");
+        return *d_data;
     }
 
     std::string metadata() const
@@ -167,7 +164,8 @@ private:
     std::string d_path;
     int d_num_antennas;
     std::string d_description;
-    std::unique_ptr<file_pair> d_files; ///< empty once committed or discarded
+    std::unique_ptr<staged_file> d_meta; ///< staged early, so that a bad path fails early
+    std::unique_ptr<staged_file> d_data; ///< empty once discarded
     std::vector<std::complex<float>> d_interleaved;
     std::vector<capture> d_captures{1};
     double d_sample_rate = 0;

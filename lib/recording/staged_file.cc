@@ -11,7 +11,6 @@
 #include <filesystem>
 #include <random>
 #include <system_error>
-#include <utility>
 
 namespace gr::noncoherent {
 
@@ -31,9 +30,9 @@ staged_file::staged_file(std::string path) : d_path(std::move(path))
     if (replaces && ::access(d_target.c_str(), W_OK) != 0)
         fail();
 
-    d_temporary =
-        target.parent_path() / ("." + target.filename().string().substr(0, 200) + "." +
-                                std::to_string(std::random_device{}()) + ".part");
+    const std::string stem = target.filename().string().substr(0, 200);
+    const std::string unique = std::to_string(std::random_device{}());
+    d_temporary = target.parent_path() / ("." + stem + "." + unique + ".part");
     d_descriptor =
         ::open(d_temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (d_descriptor < 0)
@@ -44,8 +43,7 @@ staged_file::staged_file(std::string path) : d_path(std::move(path))
 
 staged_file::~staged_file()
 {
-    if (d_descriptor >= 0)
-        ::close(d_descriptor);
+    ::close(d_descriptor);
     if (!d_temporary.empty())
         ::unlink(d_temporary.c_str());
 }
@@ -61,15 +59,15 @@ void staged_file::write(std::span<const char> bytes)
     }
 }
 
-void staged_file::close()
+void staged_file::flush()
 {
-    if (::close(std::exchange(d_descriptor, -1)) != 0)
+    if (::close(::dup(d_descriptor)) != 0)
         fail();
 }
 
 void staged_file::publish()
 {
-    if (::rename(d_temporary.c_str(), d_target.c_str()) != 0)
+    if (!d_temporary.empty() && ::rename(d_temporary.c_str(), d_target.c_str()) != 0)
         fail();
     d_temporary.clear();
 }

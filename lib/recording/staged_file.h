@@ -21,10 +21,10 @@ public:
 
     void write(std::span<const char> bytes);
 
-    /// Ends writing. Some file systems report a full disk only here.
-    void close();
+    /// Throws the write errors that some file systems hold back until a file is closed.
+    void flush();
 
-    /// Gives the closed file its own name.
+    /// Gives the file its own name, unless it has it.
     void publish();
 
 private:

@@ -149,10 +149,11 @@ public:
     /// Appends `antennas[a][0..count)` for each antenna.
     virtual void write(const std::complex<float>* const* antennas, std::size_t count) = 0;
 
-    /// Gives both files their names. Throws if any write has failed.
+    /// Gives both files their names. Throws if any write has failed. Writing may go on:
+    /// samples then join the named file, and the next commit() adds their captures.
     virtual void commit() = 0;
 
-    /// Removes the temporary files. Does nothing after commit().
+    /// Ends writing, and removes the files unless they have been committed.
     virtual void discard() = 0;
 };
 

@@ -17,4 +17,6 @@ using namespace pybind11::literals;
 template <typename Block, typename Base>
 using block_class = py::class_<Block, Base, std::shared_ptr<Block>>;
 
+void bind_recording(py::module& module);
+
 } // namespace gr::noncoherent

@@ -10,4 +10,5 @@ PYBIND11_MODULE(noncoherent_python, module)
     py::module::import("gnuradio.gr"); // registers the base classes
     module.attr("__version__") = version();
     module.attr("max_antennas") = max_antennas;
+    bind_recording(module);
 }

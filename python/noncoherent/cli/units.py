@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Rates and frequencies as people type them."""
+
+import argparse
+import math
+import re
+
+_QUANTITY = re.compile(
+    r"(?P<digits>[+-]?(?:\d+\.?\d*|\.\d+))(?:e(?P<exponent>[+-]?\d{1,3}))?"
+    r"\s*(?P<prefix>[kmgt]?)(?:hz|sa?/s|sps|s)?",
+    re.IGNORECASE | re.ASCII,
+)
+_PREFIX_EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9, "t": 12}
+
+
+def hertz(text: str) -> float:
+    """An argparse type for 2.4e9, 2.4G, 2400MHz, 20MS/s or -15k.
+
+    Case does not matter: no radio is tuned in millihertz, so "m" is mega.
+    """
+    match = _QUANTITY.fullmatch(" ".join(text.split()).replace("_", ""))
+    if match:
+        # One decimal conversion, so that 2.01G is exactly 2.01e9.
+        exponent = int(match["exponent"] or 0) + _PREFIX_EXPONENTS[match["prefix"].lower()]
+        value = float(f"{match['digits']}e{exponent}")
+        if math.isfinite(value):
+            return value
+    raise argparse.ArgumentTypeError(
+        f"'{text}' is not a frequency or rate; write it like 2.4e9, 2.4G, 2400MHz or 20MS/s"
+    )
+
+
+def sample_rate(text: str) -> float:
+    """hertz(), within the range of sample rates that SigMF allows."""
+    value = hertz(text)
+    if not 1 <= value <= 1e12:
+        raise argparse.ArgumentTypeError(f"a sample rate must be from 1 to 1e12, not '{text}'")
+    return value
