@@ -60,9 +60,10 @@ cpp_templates:
     includes: ['#include <gnuradio/noncoherent/recording_source.h>']
     declarations: 'noncoherent::recording_source::sptr ${id};'
     make: |-
+        <% literal = lambda arg: '"%s"' % str(arg)[1:-1] if str(arg)[:1] == "'" else arg %>\
         this->${id} = noncoherent::recording_source::make(
-            std::vector<std::string>{${path}, ${str(more_paths).strip('[](){}').replace("'", '"')}},
-            noncoherent::recording_options{${sample_format}, ${num_antennas}, ${sample_rate}},
+            std::vector<std::string>{${literal(path)}, ${str(more_paths).strip('[](){}').replace("'", '"')}},
+            noncoherent::recording_options{${literal(sample_format)}, ${num_antennas}, ${sample_rate}},
             ${repeat});
     callbacks:
     - set_repeat(${repeat})

@@ -51,8 +51,10 @@ cpp_templates:
     includes: ['#include <gnuradio/noncoherent/sigmf_sink.h>']
     declarations: 'noncoherent::sigmf_sink::sptr ${id};'
     make: |-
+        <% literal = lambda arg: '"%s"' % str(arg)[1:-1] if str(arg)[:1] == "'" else arg %>\
         this->${id} = noncoherent::sigmf_sink::make(
-            ${path}, ${num_antennas}, ${sample_rate}, ${frequency}, ${description});
+            ${literal(path)}, ${num_antennas}, ${sample_rate}, ${frequency},
+            ${literal(description)});
     callbacks:
     - set_frequency(${frequency})
     link: ['gnuradio-noncoherent']

@@ -26,8 +26,7 @@ void capture_tracker::update(sigmf_writer& writer, const report& news)
     const double rate = d_counts_samples ? 1 : d_rate;
     const double elapsed = rate > 0 ? (writer.position() - d_position) / rate : 0;
     if (writer.position() == 0) {
-        if (news.time->since({}) > 0) // a clock at 0 says nothing of the date
-            writer.new_capture(0, {}, news.time);
+        writer.new_capture(0, {}, news.time);
     } else if (!d_time || rate == 0) {
         writer.new_capture({}, {}, news.time);
     } else {

@@ -57,7 +57,10 @@ void input_file::read_at(std::uint64_t offset, std::span<char> bytes) const
 file_range file_range::open(const std::string& path)
 {
     const auto file = std::make_shared<const input_file>(path);
-    return {file, path == "-" ? "standard input" : path, 0, file->size()};
+    // A script may already have taken a header off its standard input.
+    const auto position = std::max<off_t>(::lseek(file->descriptor(), 0, SEEK_CUR), 0);
+    const auto start = std::min<std::uint64_t>(position, file->size());
+    return {file, path == "-" ? "standard input" : path, start, file->size() - start};
 }
 
 std::string file_range::bytes(std::uint64_t start, std::uint64_t count) const

@@ -143,8 +143,14 @@ recording_layout parse_any(const std::string& path, const recording_options& opt
     if (!file.file->is_pipe() && starts_with_file_meta(path + ".hdr"))
         return parse_file_meta(file_range::open(path + ".hdr"), file, options);
     if (options.format.empty() && !file.file->is_pipe() &&
-        is_present(path + sigmf_meta_suffix)) // a base name that another file has too
-        return parse_sigmf(path + sigmf_meta_suffix, find_on_disk, options.sample_rate);
+        is_present(path + sigmf_meta_suffix)) {
+        auto layout =
+            parse_sigmf(path + sigmf_meta_suffix, find_on_disk, options.sample_rate);
+        layout.info.warnings.push_back(
+            path +
+            ": is taken as a SigMF base name; give a format to read the file itself");
+        return layout;
+    }
     return parse_raw(file, options);
 }
 

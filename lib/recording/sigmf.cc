@@ -82,9 +82,11 @@ std::vector<sigmf_segment> read_segments(const std::string& name,
     std::stable_sort(segments.begin(), segments.end(),
                      [](const auto& a, const auto& b) { return a.start < b.start; });
     // Writers disagree on whether core:sample_start includes core:offset.
-    if (!segments.empty() && segments[0].start >= first_index)
+    if (!segments.empty() && segments[0].start >= first_index) {
+        segments[0].global_index = segments[0].global_index.value_or(segments[0].start);
         for (auto& segment : segments)
             segment.start -= first_index;
+    }
     if (segments.empty() || segments[0].start > 0)
         segments.insert(segments.begin(), sigmf_segment{});
     return segments;

@@ -60,7 +60,7 @@ archive_index index_members(const file_range& file, std::vector<std::string>& wa
                 std::min<std::uint64_t>(archive_filter_bytes(tar.get(), 0), file.size);
             const auto size =
                 std::min<std::uint64_t>(archive_entry_size(entry), file.size - offset);
-            members[key] = {file.file, name, offset, size};
+            members[key] = {file.file, name, file.offset + offset, size};
         }
     }
     refuse_file(file.name,

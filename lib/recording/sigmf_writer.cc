@@ -18,7 +18,7 @@ static_assert(std::endian::native == std::endian::little,
 
 /// As many captures as always fit within max_json_bytes, so that what is written can be
 /// read back.
-constexpr std::size_t max_written_captures = 80000;
+constexpr std::size_t max_written_captures = 65536;
 
 class staged_sigmf_writer final : public sigmf_writer
 {
@@ -58,11 +58,13 @@ public:
                           max_recorded_hertz);
 
         if (d_captures.back().start != d_position) {
-            require(d_captures.size() < max_written_captures,
-                    d_path + ": more than the limit of " +
-                        std::to_string(max_written_captures) + " captures");
+            if (d_captures.size() == max_written_captures) { // the samples matter more
+                d_unlisted_from = d_unlisted_from.value_or(d_position);
+                return;
+            }
             const auto last = d_captures.back();
-            d_captures.push_back({d_position, last.lost, true, last.frequency, {}});
+            d_captures.push_back(
+                {d_position, last.lost, last.is_counted, last.frequency, {}});
         }
         auto& current = d_captures.back();
         current.lost += gap.value_or(0);
@@ -117,8 +119,8 @@ public:
 private:
     struct capture {
         std::uint64_t start = 0;
-        std::int64_t lost = 0; ///< since the start of the recording
-        bool is_counted = true;
+        std::int64_t lost = 0;  ///< since the start of the recording
+        bool is_counted = true; ///< false from the first gap of unknown length on
         std::optional<double> frequency;
         std::optional<timestamp> time;
     };
@@ -142,6 +144,11 @@ private:
         if (!d_description.empty())
             global["core:description"] = d_description;
 
+        // A clock at 0 says nothing of the date, and matters only beside later times.
+        const bool has_times =
+            std::any_of(d_captures.begin(), d_captures.end(), [](const auto& each) {
+                return each.time && each.time->since({}) > 0;
+            });
         json captures = json::array();
         for (const auto& each : d_captures) {
             if (each.start == d_position && each.start > 0)
@@ -152,12 +159,18 @@ private:
                 entry["core:global_index"] = index;
             if (each.frequency)
                 entry["core:frequency"] = *each.frequency;
-            if (const auto text = each.time ? format_datetime(*each.time) : std::nullopt)
+            if (const auto text =
+                    has_times && each.time ? format_datetime(*each.time) : std::nullopt)
                 entry["core:datetime"] = *text;
             captures.push_back(std::move(entry));
         }
+        json annotations = json::array();
+        if (d_unlisted_from)
+            annotations.push_back(
+                {{"core:sample_start", *d_unlisted_from},
+                 {"core:comment", "Gaps and retunes from here on are not listed."}});
         const json document = {
-            {"global", global}, {"captures", captures}, {"annotations", json::array()}};
+            {"global", global}, {"captures", captures}, {"annotations", annotations}};
         return document.dump(2, ' ', false, json::error_handler_t::replace) + "\n";
     }
 
@@ -168,6 +181,7 @@ private:
     std::unique_ptr<staged_file> d_data; ///< empty once discarded
     std::vector<std::complex<float>> d_interleaved;
     std::vector<capture> d_captures{1};
+    std::optional<std::uint64_t> d_unlisted_from;
     double d_sample_rate = 0;
     std::uint64_t d_position = 0;
 };

@@ -51,6 +51,10 @@ def test_standard_input():
         [sys.executable, "-c", copy], input=stored(X, "cu8"), stdout=subprocess.PIPE, check=True
     )
     assert result.stdout == X.tobytes()
+    Path("a.dat").write_bytes(b"header" + stored(X, "cu8"))
+    with open("a.dat", "rb") as file:
+        file.seek(6)
+        assert subprocess.check_output([sys.executable, "-c", copy], stdin=file) == X.tobytes()
 
 
 def test_an_output_never_replaces_an_input():

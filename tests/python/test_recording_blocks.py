@@ -128,6 +128,25 @@ def test_gaps_stay_countable_without_a_sample_rate():
     assert times(tags) == {0: (0, 0), 100: (150, 0)}
 
 
+def test_gaps_are_counted_after_the_clock_is_set():
+    stamps = {0: (0, 0.0), 1000: (EPOCH, 0.0), 2000: (EPOCH, 0.001005)}
+    tags = [tag(at, "rx_time", stamp) for at, stamp in stamps.items()]
+    recorder(noncoherent.sigmf_sink("a", 2, 1e6), tags)[0].run()
+    source = noncoherent.recording_source("a")
+    assert times(replay(source)[1]) == stamps
+    assert source.info().captures[2].gap == 5
+
+
+def test_too_many_gaps_cost_no_samples():
+    with noncoherent.sigmf_writer("a", 1, 1e6) as writer:
+        for index in range(66000):
+            writer.new_capture(10**9, 1e9 / 3, (EPOCH + index, 0.0))
+            writer.write(X[0, :1])
+    info = noncoherent.recording_reader("a").info()
+    assert (info.samples, len(info.captures)) == (66000, 65536)
+    assert "not listed" in Path("a.sigmf-meta").read_text()[-200:]
+
+
 def test_repeat_from_where_a_reader_stands():
     reader = noncoherent.recording_reader(write_sigmf("a", X[:, :1000]))
     reader.seek(400)

@@ -115,6 +115,17 @@ def test_gaps_from_global_index(offset):
     assert info.captures[2].time == (0, pytest.approx(3540e-6, abs=1e-12))
 
 
+def test_an_omitted_global_index_includes_the_offset():
+    captures = [dict(sample_start=9000), dict(sample_start=9100, global_index=9107)]
+    assert check(write_sigmf("a", X, captures=captures, offset=9000)).captures[1].gap == 7
+
+
+def test_a_base_name_that_is_also_a_file():
+    write_sigmf(save("a", stored(X[:1])), X)
+    check("a", X, "base name")
+    check("a", X[:1], format="cf32")
+
+
 def test_gaps_from_datetime_exceed_its_rounding():
     captures = [
         dict(sample_start=0, datetime="2024-02-29T23:59:59.999Z"),

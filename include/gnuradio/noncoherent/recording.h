@@ -141,7 +141,8 @@ public:
 
     /// Starts a capture at the next sample, after `gap` lost samples (empty: an unknown
     /// number). An empty `frequency` (Hz) keeps the last one. Calls at one position
-    /// combine; at position 0 they describe the first capture.
+    /// combine; at position 0 they describe the first capture. After 65,536 captures, an
+    /// annotation marks where the list stops.
     virtual void new_capture(std::optional<std::int64_t> gap,
                              std::optional<double> frequency = {},
                              std::optional<timestamp> time = {}) = 0;
