@@ -17,4 +17,8 @@ inline constexpr int max_antennas = 256;
 /// The module's release, as "major.minor.patch".
 NONCOHERENT_API const char* version();
 
+/// The instruction set that the matrix kernels run on here, such as "AVX2"; "VOLK" when
+/// NONCOHERENT_KERNELS=volk is set. Highway calls AVX-512 "AVX3".
+NONCOHERENT_API const char* simd_target();
+
 } // namespace gr::noncoherent

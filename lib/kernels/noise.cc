@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/noise.h"
+#include "kernels/targets.h"
+#include "support/generator.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/noise.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/simd-inl.h"
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::noncoherent::kernels::HWY_NAMESPACE {
+
+using word_tag = hn::RebindToUnsigned<float_tag>;
+using word_vec = hn::Vec<word_tag>;
+
+/// Two rounds of MurmurHash3's 32-bit finaliser, each keyed by half of `key`; as a signed
+/// fraction from -1 to 1.
+HWY_INLINE vec hashed_fraction(word_vec x, uint64_t key)
+{
+    for (int round = 0; round < 2; ++round, key >>= 32) {
+        x = x + hn::Set(word_tag(), static_cast<uint32_t>(key));
+        x = (x ^ hn::ShiftRight<16>(x)) * hn::Set(word_tag(), 0x85ebca6bu);
+        x = (x ^ hn::ShiftRight<13>(x)) * hn::Set(word_tag(), 0xc2b2ae35u);
+    }
+    x = x ^ hn::ShiftRight<16>(x);
+    const vec whole =
+        hn::ConvertTo(float_tag(), hn::BitCast(hn::RebindToSigned<float_tag>(), x));
+    return (whole + splat(0.5f)) * splat(0x1p-31f);
+}
+
+/// Box and Muller's method, over indices that share their upper 32 bits.
+void add_noise_run(uint64_t key, uint32_t first, float power, std::span<cfloat> samples)
+{
+    generator keys(key);
+    const uint64_t magnitude_key = keys.next(), phase_key = keys.next();
+    for (size_t done = 0; done < samples.size(); done += width) {
+        const word_vec index = hn::Iota(word_tag(), 0) +
+                               hn::Set(word_tag(), static_cast<uint32_t>(first + done));
+        const vec u = hashed_fraction(index, magnitude_key);
+        const vec magnitude =
+            hn::Sqrt(hn::Abs(hn::Log(float_tag(), hn::Abs(u))) * splat(power));
+        // Half a circle of phases; the sign of u picks the half.
+        const vec angle = hashed_fraction(index, phase_key) * splat(two_pi / 4);
+        const vec radius = hn::CopySignToAbs(magnitude, u);
+
+        float noise[2 * width];
+        hn::StoreInterleaved2(radius * hn::Cos(float_tag(), angle),
+                              radius * hn::Sin(float_tag(), angle), float_tag(), noise);
+        auto* to = reinterpret_cast<float*>(&samples[done]);
+        if (done + width <= samples.size()) {
+            store(load(to) + load(noise), to);
+            store(load(to + width) + load(noise + width), to + width);
+        } else {
+            for (size_t i = 0; i < 2 * (samples.size() - done); ++i)
+                to[i] += noise[i];
+        }
+    }
+}
+
+} // namespace gr::noncoherent::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::noncoherent::kernels {
+
+HWY_EXPORT(add_noise_run);
+
+void add_noise(uint64_t key, uint64_t first, float power, std::span<cfloat> samples)
+{
+    while (!samples.empty()) {
+        const uint64_t epoch = first >> 32;
+        const size_t count =
+            std::min<uint64_t>(samples.size(), ((epoch + 1) << 32) - first);
+        HWY_DYNAMIC_DISPATCH(add_noise_run)
+        (key ^ generator(epoch).next(), static_cast<uint32_t>(first), power,
+         samples.first(count));
+        samples = samples.subspan(count);
+        first += count;
+    }
+}
+
+} // namespace gr::noncoherent::kernels
+#endif

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/vectors.h"
+#include "kernels/targets.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/vectors.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::noncoherent::kernels::HWY_NAMESPACE {
+
+HWY_INLINE const float* floats_of(const cfloat* x)
+{
+    return reinterpret_cast<const float*>(x);
+}
+
+void power_loop(const cfloat* x, std::span<float> sums)
+{
+    size_t i = 0;
+    for (; i + width <= sums.size(); i += width) {
+        vec re, im;
+        hn::LoadInterleaved2(float_tag(), floats_of(x + i), re, im);
+        store(hn::MulAdd(re, re, hn::MulAdd(im, im, load(&sums[i]))), &sums[i]);
+    }
+    for (; i < sums.size(); ++i)
+        sums[i] += std::norm(x[i]);
+}
+
+/// out = (out +) (conj) a b, where a is one value if `constant`.
+template <bool accumulate, bool conjugate, bool constant>
+HWY_INLINE void product_loop(const cfloat* a, const cfloat* b, std::span<cfloat> out)
+{
+#if HWY_TARGET == HWY_SCALAR
+    for (size_t i = 0; i < out.size(); ++i) {
+        const cfloat factor = a[constant ? 0 : i];
+        out[i] =
+            (accumulate ? out[i] : 0) + (conjugate ? std::conj(factor) : factor) * b[i];
+    }
+#else
+    const vec signs =
+        conjugate ? hn::OddEven(splat(-1), splat(1)) : hn::OddEven(splat(1), splat(-1));
+    const vec fixed =
+        constant ? hn::OddEven(splat(a->imag()), splat(a->real())) : splat(0);
+    for (size_t i = 0; i < out.size(); i += width / 2) {
+        const size_t left = 2 * (out.size() - i);
+        const bool whole = left >= width;
+        auto* to = reinterpret_cast<float*>(&out[i]);
+        const vec x = constant ? fixed
+                      : whole  ? load(floats_of(a + i))
+                               : load_first(floats_of(a + i), left);
+        const vec y = whole ? load(floats_of(b + i)) : load_first(floats_of(b + i), left);
+        vec sum = !accumulate ? splat(0) : whole ? load(to) : load_first(to, left);
+        sum = hn::MulAdd(hn::DupEven(x), y, sum);
+        sum = hn::MulAdd(hn::DupOdd(x) * signs, hn::Reverse2(float_tag(), y), sum);
+        whole ? store(sum, to) : store_first(sum, to, left);
+    }
+#endif
+}
+
+void scaled_loop(const cfloat* x, cfloat factor, std::span<cfloat> sums)
+{
+    product_loop<true, false, true>(&factor, x, sums);
+}
+
+void conjugate_loop(const cfloat* a, const cfloat* b, std::span<cfloat> sums)
+{
+    product_loop<true, true, false>(a, b, sums);
+}
+
+void multiply_loop(const cfloat* a, const cfloat* b, std::span<cfloat> out)
+{
+    product_loop<false, false, false>(a, b, out);
+}
+
+} // namespace gr::noncoherent::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::noncoherent::kernels {
+
+HWY_EXPORT(power_loop);
+HWY_EXPORT(scaled_loop);
+HWY_EXPORT(conjugate_loop);
+HWY_EXPORT(multiply_loop);
+
+void add_power(const cfloat* x, std::span<float> sums)
+{
+    HWY_DYNAMIC_DISPATCH(power_loop)(x, sums);
+}
+
+void add_scaled(const cfloat* x, cfloat factor, std::span<cfloat> sums)
+{
+    HWY_DYNAMIC_DISPATCH(scaled_loop)(x, factor, sums);
+}
+
+void add_products(const cfloat* a, const cfloat* b, std::span<cfloat> sums)
+{
+    HWY_DYNAMIC_DISPATCH(conjugate_loop)(a, b, sums);
+}
+
+void multiply(const cfloat* a, const cfloat* b, std::span<cfloat> out)
+{
+    HWY_DYNAMIC_DISPATCH(multiply_loop)(a, b, out);
+}
+
+} // namespace gr::noncoherent::kernels
+#endif

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/samples.h"
+
+/// Multiply-and-add loops that VOLK would take two passes over. Any length and alignment
+/// will do; the last argument gives the length.
+namespace gr::noncoherent::kernels {
+
+/// sums += |x|^2
+void add_power(const cfloat* x, std::span<float> sums);
+
+/// sums += factor x
+void add_scaled(const cfloat* x, cfloat factor, std::span<cfloat> sums);
+
+/// sums += conj(a) b
+void add_products(const cfloat* a, const cfloat* b, std::span<cfloat> sums);
+
+/// out = a b. Unlike VOLK's, each result is rounded alike wherever the arrays start and
+/// end, so a stream gives the same bytes however it is cut up. `out` may be `a`.
+void multiply(const cfloat* a, const cfloat* b, std::span<cfloat> out);
+
+} // namespace gr::noncoherent::kernels
