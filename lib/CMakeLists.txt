@@ -25,9 +25,10 @@ foreach(layer support kernels spatial coding modem ofdm link channel recording s
 endforeach()
 
 # Highway compiles a kernel once per instruction set by including its file again.
-if(TARGET noncoherent-kernels)
-    set_target_properties(noncoherent-kernels PROPERTIES UNITY_BUILD OFF)
-endif()
+set_target_properties(noncoherent-kernels PROPERTIES UNITY_BUILD OFF)
+
+# The blocks hold no inner loop, and optimising GNU Radio's headers triples their build time.
+target_compile_options(noncoherent-blocks PRIVATE $<$<CONFIG:Release>:-O1>)
 
 add_library(gnuradio-noncoherent SHARED ${objects})
 set_target_properties(gnuradio-noncoherent PROPERTIES

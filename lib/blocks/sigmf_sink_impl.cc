@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "recording/capture_tracker.h"
+#include "blocks/ports.h"
+#include "blocks/radio_tags.h"
 #include "support/require.h"
 
 #include <gnuradio/io_signature.h>
@@ -23,8 +24,7 @@ public:
                          gr::io_signature::make(0, 0, 0)),
           d_writer(std::move(writer)),
           d_tracker(sample_rate),
-          d_commit_on_stop(commit_on_stop),
-          d_inputs(d_writer->num_antennas())
+          d_commit_on_stop(commit_on_stop)
     {
     }
 
@@ -77,56 +77,22 @@ public:
         const std::lock_guard lock(d_mutex);
         const auto first = nitems_read(0);
         get_tags_in_range(d_tags, 0, first, first + count);
-        std::stable_sort(d_tags.begin(), d_tags.end(), [](const auto& a, const auto& b) {
-            return a.offset < b.offset;
-        });
         attempt([&] {
-            auto tag = d_tags.begin();
-            for (std::uint64_t done = 0; done < static_cast<std::uint64_t>(count);) {
-                capture_tracker::report news;
-                for (; tag != d_tags.end() && tag->offset == first + done; ++tag)
-                    take(*tag, news);
-                d_tracker.update(*d_writer, news);
-
-                const std::uint64_t end =
-                    tag == d_tags.end() ? count : tag->offset - first;
-                for (std::size_t port = 0; port < d_inputs.size(); port++)
-                    d_inputs[port] = static_cast<const gr_complex*>(inputs[port]) + done;
-                d_writer->write(d_inputs.data(), end - done);
+            std::uint64_t done = 0;
+            const auto write_until = [&](std::uint64_t end) {
+                d_writer->write(advanced(planes_of(inputs), done).data(), end - done);
                 done = end;
+            };
+            for (const auto& [position, news] : radio_reports(d_tags)) {
+                write_until(position - first);
+                d_tracker.update(*d_writer, news);
             }
+            write_until(count);
         });
         return d_failure ? WORK_DONE : count;
     }
 
 private:
-    static std::optional<double> number(const pmt::pmt_t& value)
-    {
-        if (pmt::is_uint64(value))
-            return static_cast<double>(pmt::to_uint64(value));
-        if (pmt::is_real(value) || pmt::is_integer(value))
-            return pmt::to_double(value);
-        return {};
-    }
-
-    static void take(const gr::tag_t& tag, capture_tracker::report& news)
-    {
-        static const auto time = pmt::mp("rx_time"), rate = pmt::mp("rx_rate"),
-                          frequency = pmt::mp("rx_freq");
-        if (tag.key == rate) {
-            news.rate = number(tag.value);
-        } else if (tag.key == frequency) {
-            news.frequency = number(tag.value);
-        } else if (tag.key == time && pmt::is_tuple(tag.value) &&
-                   pmt::length(tag.value) == 2) {
-            const auto seconds = number(pmt::tuple_ref(tag.value, 0));
-            const auto fraction = number(pmt::tuple_ref(tag.value, 1));
-            if (seconds && fraction && *seconds >= 0 &&
-                std::isfinite(*seconds + *fraction))
-                news.time = timestamp{}.plus(*seconds).plus(*fraction);
-        }
-    }
-
     /// Keeps the first failure for the caller, since the scheduler would swallow it.
     template <typename Action>
     void attempt(const Action& action)
@@ -150,7 +116,6 @@ private:
 
     std::exception_ptr d_failure;
     std::string d_error;
-    std::vector<const gr_complex*> d_inputs;
     std::vector<gr::tag_t> d_tags;
 };
 

@@ -10,5 +10,12 @@ PYBIND11_MODULE(noncoherent_python, module)
     py::module::import("gnuradio.gr"); // registers the base classes
     module.attr("__version__") = version();
     module.attr("max_antennas") = max_antennas;
+    module.def("simd_target", &simd_target,
+               "The instruction set that the kernels run on here.");
     bind_recording(module);
+    bind_waveform(module);
+    bind_analysis(module);
+    bind_spatial(module);
+    bind_link(module);
+    bind_channel(module);
 }

@@ -14,17 +14,6 @@ using antenna_samples =
     py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
 using time_pair = std::pair<std::uint64_t, double>;
 
-/// File names need not be UTF-8, so they cross in the file system's encoding.
-std::string encoded_path(const py::handle& path)
-{
-    return py::module::import("os").attr("fsencode")(path).cast<std::string>();
-}
-
-py::object decoded_text(const std::string& text)
-{
-    return py::module::import("os").attr("fsdecode")(py::bytes(text));
-}
-
 py::list decoded_texts(const std::vector<std::string>& texts)
 {
     py::list list;

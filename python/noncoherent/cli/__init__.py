@@ -1,2 +1,66 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The gr_noncoherent command."""
+
+import argparse
+import importlib
+import os
+import sys
+from typing import Optional, Sequence
+
+from ..noncoherent_python import __version__
+from .report import BAD_INPUT, INTERRUPTED
+
+# Each is a module of this package with add_arguments(parser) and run(args) -> exit status.
+COMMANDS = {
+    "demo": "receive a file past a stronger interferer, and draw how",
+    "tx": "turn files into a signal",
+    "channel": "simulate what an antenna array hears of a signal",
+    "rx": "recover files from a signal",
+    "inspect": "show what is in a recording, and what is wrong with it",
+}
+
+
+def build_parser(command: Optional[str]) -> argparse.ArgumentParser:
+    """The parser, with the options of `command`. The others' modules are slow to load."""
+    parser = argparse.ArgumentParser(
+        prog="gr_noncoherent",
+        description="Multi-antenna OFDM links without channel tracking or array calibration.",
+        epilog="Exit status: 0 success, 2 bad usage or input, 3 the payload is incomplete.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(name, help=summary, description=summary)
+        if name == command:
+            module = importlib.import_module(f".{name}", __name__)
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+def with_negative_values_attached(words: Sequence[str]) -> list[str]:
+    """Turns `--angle -30,30` into `--angle=-30,30`, which argparse would take for an option."""
+    joined: list[str] = []
+    for word in words:
+        negative = word[:1] == "-" and word[1:].lstrip(".")[:1].isdigit()
+        if negative and joined and joined[-1].startswith("--") and joined[-1][2:].count("=") == 0:
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"  # GNU Radio would log among the results
+    words = with_negative_values_attached(sys.argv[1:] if argv is None else argv)
+    args = build_parser(words[0] if words else None).parse_args(words)
+    try:
+        return int(args.run(args))
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except (ValueError, OSError) as error:
+        text = str(error)
+        if isinstance(error, OSError) and error.strerror:
+            text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+        print(f"gr_noncoherent: error: {text}", file=sys.stderr)
+        return BAD_INPUT

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/noncoherent/api.h>
+
+namespace gr::noncoherent {
+
+/// Sends a file as PDUs that each say where they belong, for a file_receiver.
+///
+/// Messages out, "packets": connect it to a transmitter.
+/// Messages in, "next": connect the transmitter's "sent". The block stays a few packets
+/// ahead of those messages, so a file of any size takes little memory.
+///
+/// The file goes out as one burst, and then the block ends.
+class NONCOHERENT_API file_sender : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<file_sender>;
+
+    /// \param path          a regular file, of less than 2^40 bytes; it may be empty
+    /// \param packet_bytes  17 to 65,535. With the waveform's payload_bytes(), a lost
+    /// frame
+    ///                      costs only its own bytes.
+    /// \param repeat        how many times to send the file; 0 for ever
+    static sptr make(const std::string& path, int packet_bytes, int repeat = 1);
+
+    /// Packets in one pass over the file.
+    virtual std::uint64_t packets() const = 0;
+
+    /// Why sending ended early, or empty. The error is also logged.
+    virtual std::string error() const = 0;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/noncoherent/analysis.h>
+
+namespace gr::noncoherent {
+
+/// Counts since the flowgraph started.
+struct sync_statistics {
+    std::uint64_t samples = 0; ///< per antenna
+    std::uint64_t frames_detected = 0;
+    std::uint64_t frames_dropped = 0; ///< cut or swallowed by a gap or a retune
+    std::uint64_t gaps = 0;
+    std::uint64_t samples_missing = 0; ///< in those gaps
+    std::uint64_t retunes = 0;
+    double carrier_offset = 0; ///< of the last frame, in subcarriers
+    double clock_ppm = 0;      ///< how much faster the transmitter's sample clock runs
+    std::vector<antenna_fault> antenna_faults; ///< at the last check
+};
+
+/// Counts since the flowgraph started.
+struct decoder_statistics {
+    std::uint64_t frames = 0;
+    std::uint64_t frames_ok = 0;
+    std::uint64_t packets = 0;
+    std::uint64_t iterations = 0;
+    double snr_db = 0;      ///< of the last frame, after combining; interference is noise
+    double mean_snr_db = 0; ///< over all frames
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/noncoherent/link_statistics.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::noncoherent {
+
+/// Decodes frames of the eigen scheme into packets: block-noncoherent demodulation,
+/// iterated with the channel decoder until the CRC passes. It estimates noise and mode
+/// powers from each frame, so the level does not matter.
+///
+/// In: `num_inputs` ports of `carriers` complex values, in whole frames.
+/// Messages out:
+///   "packets"    PDUs of bytes, each with its CRC right. The metadata is the telemetry
+///   of
+///                the packet's last frame.
+///   "telemetry"  for each frame, the entries of its "frame" tag, and: crc_ok,
+///   iterations,
+///                snr_db (after combining), mode_snr_db, modes, subbands, eigenvalues (of
+///                the inputs' covariance, at most 16), and the counts frames and
+///                frames_ok.
+///   "monitor"    for displays, computed only if connected: the telemetry, and level_db
+///   (per
+///                input), weights (subbands x inputs, the strongest correlators), and
+///                before and after (phase steps on input 0, and on the beams).
+///
+/// NaN and infinite samples count as erased.
+class NONCOHERENT_API turbo_decoder : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<turbo_decoder>;
+
+    /// \param suppress        false takes the inputs for modes with independent noise, as
+    /// they
+    ///                        come from eigen_projector or dmmse_suppressor. true takes
+    ///                        them for antennas, and forms the DMMSE beams itself.
+    /// \param num_modes       how many modes to demodulate; 0 chooses for each frame
+    /// \param subbands        likewise
+    /// \param max_iterations  1 to 1000; a frame that stops improving is given up sooner
+    /// \param demodulator     "joint", or "parallel" for the paper's
+    static sptr make(const waveform& format,
+                     int num_inputs,
+                     bool suppress = false,
+                     int num_modes = 0,
+                     int subbands = 0,
+                     int max_iterations = 40,
+                     const std::string& demodulator = "joint");
+
+    virtual decoder_statistics statistics() const = 0;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/ports.h"
+
+#include <gnuradio/block.h>
+#include <gnuradio/noncoherent/waveform.h>
+
+namespace gr::noncoherent {
+
+/// Pads a transmitter's frames into bursts, and writes them out with USRP Sink's tags.
+class burst_writer
+{
+public:
+    burst_writer(const waveform& format, size_t antennas);
+
+    /// Whether all of the last frame has been written.
+    bool empty() const { return d_next == d_end; }
+
+    /// Where to put the next frame's samples, once empty(). Unless `more`, it ends the
+    /// burst.
+    std::vector<cfloat*> next_frame(bool more, const pmt::pmt_t& tx_time);
+
+    /// Writes up to `room` samples, `offset` into this call's output, and says how many.
+    size_t write(gr::block& owner, output_planes out, size_t offset, size_t room);
+
+private:
+    size_t d_lead, d_frame;
+    plane_buffer d_samples; ///< zeros, a frame, zeros
+    size_t d_next = 0, d_end = 0;
+    bool d_open = false;
+    pmt::pmt_t d_time;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
+#include "blocks/ports.h"
+#include "link/file_transfer.h"
+#include "link/packets.h"
+#include "support/require.h"
+
+#include <gnuradio/noncoherent/file_sender.h>
+
+#include <mutex>
+
+namespace gr::noncoherent {
+namespace {
+
+class file_sender_impl final : public file_sender
+{
+public:
+    file_sender_impl(const std::string& path, size_t packet_bytes, uint64_t repeat)
+        : gr::block("file_sender", complex_ports(0), complex_ports(0)),
+          d_file(path, packet_bytes),
+          d_total(repeat == 0 ? UINT64_MAX : repeat * d_file.chunks())
+    {
+        message_port_register_out(d_packets);
+        message_port_register_in(pmt::mp("next"));
+        set_msg_handler(pmt::mp("next"), [this](const pmt::pmt_t&) { send(); });
+    }
+
+    std::uint64_t packets() const override { return d_file.chunks(); }
+
+    std::string error() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_error;
+    }
+
+    bool start() override
+    {
+        constexpr int ahead = 32; // enough to keep a radio fed while this thread sleeps
+        for (int i = 0; i < ahead && d_sent < ahead; ++i)
+            post(pmt::mp("next"), pmt::PMT_T);
+        return true;
+    }
+
+private:
+    void send()
+    {
+        if (d_sent == d_total)
+            return;
+        try {
+            const byte_string packet = d_file.packet(d_sent % d_file.chunks());
+            message_port_pub(
+                d_packets,
+                make_pdu(dictionary().add("more", ++d_sent < d_total), packet));
+        } catch (const std::runtime_error& failure) {
+            const std::lock_guard lock(d_mutex);
+            d_error = failure.what();
+            d_logger->d_logger->error(d_error);
+            d_sent = d_total;
+        }
+        if (d_sent == d_total)
+            post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+    }
+
+    const pmt::pmt_t d_packets = pmt::mp("packets");
+    file_splitter d_file;
+    uint64_t d_total;
+    uint64_t d_sent = 0;
+    std::string d_error;
+    mutable std::mutex d_mutex;
+};
+
+} // namespace
+
+file_sender::sptr file_sender::make(const std::string& path, int packet_bytes, int repeat)
+{
+    require_range("packet_bytes", packet_bytes, chunk_header_bytes + 1, max_packet_bytes);
+    require_range("repeat", repeat, 0, 1e6);
+    return gnuradio::make_block_sptr<file_sender_impl>(path, packet_bytes, repeat);
+}
+
+} // namespace gr::noncoherent

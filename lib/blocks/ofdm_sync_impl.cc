@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
+#include "blocks/ports.h"
+#include "blocks/radio_tags.h"
+#include "ofdm/synchronizer.h"
+#include "recording/stream_clock.h"
+#include "spatial/antenna_health.h"
+#include "support/require.h"
+
+#include <gnuradio/noncoherent/ofdm_sync.h>
+
+#include <mutex>
+#include <utility>
+
+namespace gr::noncoherent {
+namespace {
+
+class ofdm_sync_impl final : public ofdm_sync
+{
+public:
+    ofdm_sync_impl(const waveform& format, int antennas, const sync_options& options)
+        : gr::block("ofdm_sync",
+                    complex_ports(antennas),
+                    complex_ports(antennas, format.settings().carriers)),
+          d_format(format),
+          d_sync(format.settings(), antennas, options)
+    {
+        // The synchroniser works in the input buffers, which the scheduler sizes from
+        // these two: room for three of its longest views.
+        set_output_multiple(format.frame_symbols());
+        set_relative_rate(2 * format.frame_symbols(), 3 * d_sync.longest_view());
+        for (int port = 0; port < antennas; ++port)
+            set_min_output_buffer(port, 4L * format.frame_symbols());
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_out(d_events);
+    }
+
+    sync_statistics statistics() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_published;
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        // One sample more than last time is enough to keep the count of samples current.
+        const int64_t end = std::min<int64_t>(d_sync.end_needed(), d_counts.samples + 1);
+        std::fill(required.begin(), required.end(),
+                  std::max<int64_t>(1, end - nitems_read(0)));
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const auto begin = static_cast<int64_t>(nitems_read(0));
+        const stream_view view{planes_of(inputs), begin,
+                               begin +
+                                   *std::min_element(available.begin(), available.end())};
+        read_tags(view.end);
+
+        int items = 0;
+        for (; items + d_format.frame_symbols() <= room;
+             items += d_format.frame_symbols()) {
+            const auto frame = d_sync.next_frame(
+                view, advanced(planes_of(outputs), items * d_format.settings().carriers));
+            if (!frame)
+                break;
+            if (d_counts.frames_detected++ % 64 == 0)
+                check_antennas(view, frame->found.first_window);
+            d_last_activity = frame->found.first_window;
+            tag_frame(*frame, nitems_written(0) + items);
+        }
+        if (begin > d_last_activity + (1 << 21))
+            check_antennas(view, d_last_activity = begin);
+
+        const int64_t keep = std::clamp(d_sync.oldest_needed(), begin, view.end);
+        d_clock.forget_before(keep);
+        consume_each(keep - begin);
+        d_counts.frames_dropped = d_sync.frames_dropped();
+        const std::lock_guard lock(d_mutex);
+        d_published = d_counts;
+        return items;
+    }
+
+private:
+    void read_tags(uint64_t end)
+    {
+        if (end <= d_counts.samples)
+            return;
+        std::vector<tag_t> tags;
+        get_tags_in_range(tags, 0, std::exchange(d_counts.samples, end), end);
+        for (const auto& [position, report] : radio_reports(tags)) {
+            const auto change = d_clock.update(position, report);
+            if (!change.gap && !change.retuned)
+                continue;
+            d_sync.mark_break(position, change.missing);
+            d_counts.gaps += change.gap ? 1 : 0;
+            d_counts.retunes += change.retuned ? 1 : 0;
+            d_counts.samples_missing += change.missing;
+            message_port_pub(d_events, dictionary()
+                                           .add("event", change.gap ? "gap" : "retune")
+                                           .add("sample", position)
+                                           .add("missing", change.missing));
+        }
+    }
+
+    void check_antennas(const stream_view& view, int64_t position)
+    {
+        auto faults = find_antenna_faults(
+            advanced(view.planes, position - view.begin),
+            std::min<size_t>({health_samples, d_format.frame_samples() / 2UL,
+                              static_cast<size_t>(view.end - position)}));
+        d_faults = pmt::make_vector(faults.size(), pmt::PMT_NIL);
+        for (size_t i = 0; i < faults.size(); ++i) {
+            pmt::vector_set(d_faults, i, pmt::mp(faults[i].description));
+            if (std::count(d_counts.antenna_faults.begin(), d_counts.antenna_faults.end(),
+                           faults[i]) == 0)
+                d_log.warn(faults[i].description);
+        }
+        d_counts.antenna_faults = std::move(faults);
+    }
+
+    void tag_frame(const synced_frame& frame, uint64_t item)
+    {
+        d_counts.carrier_offset = frame.found.carrier_offset;
+        d_counts.clock_ppm = frame.clock_ppm;
+        dictionary facts;
+        facts.add("sample", std::llround(frame.found.start))
+            .add("carrier_offset", frame.found.carrier_offset)
+            .add("clock_ppm", frame.clock_ppm)
+            .add("detection", frame.found.statistic)
+            .add("antenna_faults", d_faults);
+        if (const auto time = d_clock.time_at(frame.found.start))
+            facts.add("rx_time", time_value(*time));
+        for (int port = 0; port < output_signature()->max_streams(); ++port)
+            add_item_tag(port, item, d_frame_key, facts);
+    }
+
+    const pmt::pmt_t d_events = pmt::mp("events"), d_frame_key = pmt::mp("frame");
+    waveform d_format;
+    synchronizer d_sync;
+    stream_clock d_clock;
+    int64_t d_last_activity = 0; ///< the last frame or antenna check
+    pmt::pmt_t d_faults;
+    limited_log d_log{d_logger};
+    sync_statistics d_counts, d_published;
+    mutable std::mutex d_mutex;
+};
+
+} // namespace
+
+ofdm_sync::sptr ofdm_sync::make(const waveform& format,
+                                int num_antennas,
+                                double false_alarm_rate,
+                                int max_carrier_offset)
+{
+    require_range("num_antennas", num_antennas, 1, max_antennas);
+    return gnuradio::make_block_sptr<ofdm_sync_impl>(
+        format, num_antennas, sync_options{false_alarm_rate, max_carrier_offset});
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/interferers.h"
+#include "channel/multipath.h"
+#include "channel/oscillator.h"
+
+namespace gr::noncoherent {
+
+/// Emitters, multipath, antenna errors and noise. The output depends on the settings and
+/// the inputs alone, not on how the streams are cut into calls.
+class array_model
+{
+public:
+    array_model(const waveform_settings& format, const channel_settings& settings);
+
+    size_t inputs() const { return d_inputs.size(); }
+
+    /// Push an input's samples here; it says how many an output needs.
+    oscillator& input(size_t index) { return d_sources[d_inputs[index]].stream; }
+
+    /// Writes `count` samples per antenna. No input may have a shortfall.
+    void read(size_t count, output_planes out);
+
+    /// Each antenna's gain and phase error.
+    const std::vector<cfloat>& antenna_gains() const { return d_gains; }
+
+    void set_snr(double db);
+    void set_power(int emitter, double db);
+    void set_angle(int emitter, double degrees);
+
+private:
+    struct source {
+        signal_source generate;
+        oscillator stream;
+        multipath paths;
+        double amplitude;
+        std::vector<cfloat>
+            history; ///< the longest delay's worth, then the current piece
+    };
+
+    source& source_at(int emitter);
+    void renew_weights();
+    void read_piece(size_t count, size_t offset, output_planes out);
+
+    double d_signal_power;
+    double d_oversampling; ///< FFT size over carriers
+    float d_noise_power = 0;
+    uint64_t d_noise_key;
+    uint64_t d_hold = 2048; ///< samples for which the taps stay the same
+    uint64_t d_position = 0;
+    bool d_fading = false;
+    bool d_stale = true;
+    std::vector<source> d_sources;
+    std::vector<size_t> d_inputs;
+    std::vector<cfloat> d_gains;
+    std::vector<cfloat> d_weights; ///< [antenna][tap of any source], conjugated
+};
+
+} // namespace gr::noncoherent

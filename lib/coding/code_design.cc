@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/code_design.h"
+#include "support/require.h"
+
+#include <cmath>
+
+namespace gr::noncoherent {
+
+code_design design_code(std::string_view code, double rate)
+{
+    const bool standard = require_choice("code", code, {"default", "k7"}) == 1;
+    require_range("code_rate", rate, 0.25, 0.875);
+    const int units = static_cast<int>(std::lround(rate * rate_unit));
+    if (standard) {
+        require(units == 420 || units == 560 || units == 630 || units == 700,
+                "code_rate must be 1/2, 2/3, 3/4 or 5/6 with code k7");
+        return {kernels::standard_64, {{100, units}}, 0};
+    }
+    return {kernels::recursive_4, {{100, units}}, 12};
+}
+
+std::vector<int32_t> rate_match(const code_design& design, size_t channel_bits)
+{
+    std::vector<int32_t> sent;
+    int32_t step = 0;
+    size_t share = 0;
+    for (const auto& segment : design.segments) {
+        share += segment.share;
+        const size_t end = channel_bits * share / 100;
+        int lone_bits = 0;
+        for (int64_t k = 0;; ++k, ++step) {
+            // Bits are dealt out evenly, and the first step has the larger number.
+            const auto bits_before = [&](int64_t steps) {
+                return (steps * rate_unit + segment.rate - 1) / segment.rate;
+            };
+            const int64_t bits = bits_before(k + 1) - bits_before(k);
+            if (sent.size() + bits > end)
+                break;
+            // A systematic code always keeps its data bit; other codes take turns.
+            const bool second_alone =
+                bits == 1 && !design.outer.systematic() && lone_bits % 2 == 1;
+            lone_bits = bits == 1 ? lone_bits + 1 : 0;
+            for (int64_t copy = 0; copy < bits; ++copy)
+                sent.push_back(2 * step + (second_alone || copy % 2 == 1 ? 1 : 0));
+        }
+    }
+    return sent;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/serial_decoder.h"
+
+#include <algorithm>
+
+namespace gr::noncoherent {
+
+using kernels::lanes;
+using kernels::max_odds;
+
+namespace {
+
+size_t divide_up(size_t a, size_t b) { return (a + b - 1) / b; }
+
+float limited(float odds) { return std::clamp(odds, 1 / max_odds, max_odds); }
+
+} // namespace
+
+serial_decoder::serial_decoder(const serial_code& code,
+                               std::span<const int32_t> slots,
+                               size_t num_slots)
+    : d_outer(code.design().outer),
+      d_doping(code.design().doping),
+      // Known zeros after the last step tell the kernel that the trellis ends in state 0.
+      d_window(divide_up(code.steps() + d_outer.memory, lanes))
+{
+    const size_t period = std::max<size_t>(1, d_doping);
+    const size_t inner_window = divide_up(code.channel_bits(), lanes * period) * period;
+    d_inner_size = inner_window * lanes;
+    const size_t outer_size = 2 * d_window * lanes;
+    const auto inner_slot = [&](size_t i) {
+        return i % inner_window * lanes + i / inner_window;
+    };
+    const auto outer_slot = [&](size_t bit) {
+        return (bit / 2 % d_window * 2 + bit % 2) * lanes + bit / 2 / d_window;
+    };
+
+    d_sent.resize(d_inner_size);
+    d_input.resize(d_inner_size);
+    d_sent_extrinsic.assign(d_inner_size + 1, 1);
+    d_input_extrinsic.assign(d_inner_size + 2, 1);
+    d_input_extrinsic.back() = max_odds;
+    d_outer_odds.resize(outer_size);
+    d_outer_extrinsic.assign(outer_size + 1, 1);
+    d_data_odds.resize(d_window * lanes);
+    d_scratch.resize(kernels::bcjr_scratch(d_outer, d_window));
+
+    d_to_sent.assign(d_inner_size, slots[0]);
+    d_to_priors.assign(num_slots, d_inner_size);
+    for (size_t i = 0; i < slots.size(); ++i) {
+        const size_t slot = inner_slot(code.channel_order()[i]);
+        d_to_sent[slot] = slots[i];
+        d_to_priors[slots[i]] = slot;
+    }
+    for (size_t i = slots.size(); i < d_inner_size; ++i)
+        d_padding.push_back(inner_slot(i));
+
+    std::vector<std::vector<int32_t>> copies(2 * code.steps());
+    d_to_input.assign(d_inner_size, outer_size);
+    for (size_t i = 0; i < slots.size(); ++i) {
+        copies[code.source()[i]].push_back(inner_slot(i));
+        d_to_input[inner_slot(i)] = outer_slot(code.source()[i]);
+    }
+    d_to_outer.assign(outer_size, d_inner_size + 1);
+    for (size_t bit = 0; bit < copies.size(); ++bit) {
+        d_to_outer[outer_slot(bit)] = copies[bit].empty() ? d_inner_size : copies[bit][0];
+        if (copies[bit].size() > 1)
+            d_repeated.push_back(
+                {static_cast<int32_t>(outer_slot(bit)), std::move(copies[bit])});
+    }
+    reset();
+}
+
+void serial_decoder::reset() { std::fill(d_input.begin(), d_input.end(), 1); }
+
+void serial_decoder::run_accumulator()
+{
+    if (d_doping == 0) {
+        std::copy(d_sent.begin(), d_sent.end(), d_input_extrinsic.begin());
+        std::copy(d_input.begin(), d_input.end(), d_sent_extrinsic.begin());
+        return;
+    }
+    kernels::accumulator_bcjr(d_doping, d_input, d_sent,
+                              {d_input_extrinsic.data(), d_inner_size},
+                              {d_sent_extrinsic.data(), d_inner_size});
+}
+
+float serial_decoder::product_of_copies(const repeated_bit& bit) const
+{
+    double product = 1;
+    for (const int32_t copy : bit.copies)
+        product *= d_input_extrinsic[copy];
+    return static_cast<float>(std::clamp(product, 1e-18, 1e18));
+}
+
+float serial_decoder::decode(std::span<const float> odds)
+{
+    kernels::gather(odds.data(), d_to_sent, d_sent.data());
+    for (const int32_t slot : d_padding)
+        d_sent[slot] = 1;
+    run_accumulator();
+
+    kernels::gather(d_input_extrinsic.data(), d_to_outer, d_outer_odds.data());
+    for (const auto& bit : d_repeated)
+        d_outer_odds[bit.outer] = limited(product_of_copies(bit));
+    return kernels::bcjr(d_outer, d_outer_odds,
+                         {d_outer_extrinsic.data(), d_outer_odds.size()}, d_data_odds,
+                         d_scratch);
+}
+
+void serial_decoder::feed_back(std::span<float> priors)
+{
+    kernels::gather(d_outer_extrinsic.data(), d_to_input, d_input.data());
+    for (const auto& bit : d_repeated) {
+        const float belief = d_outer_extrinsic[bit.outer] * product_of_copies(bit);
+        for (const int32_t copy : bit.copies)
+            d_input[copy] = limited(belief / d_input_extrinsic[copy]);
+    }
+    run_accumulator();
+    kernels::gather(d_sent_extrinsic.data(), d_to_priors, priors.data());
+}
+
+void serial_decoder::decisions(std::span<uint8_t> data) const
+{
+    size_t step = 0, window = 0;
+    for (auto& byte : data) {
+        unsigned bits = 0;
+        for (int bit = 0; bit < 8; ++bit) {
+            bits = 2 * bits + (d_data_odds[step * lanes + window] < 1 ? 1 : 0);
+            if (++step == d_window) {
+                step = 0;
+                ++window;
+            }
+        }
+        byte = bits;
+    }
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/serial_code.h"
+
+#include <volk/volk_alloc.hh>
+
+namespace gr::noncoherent {
+
+/// The code's half of a turbo loop. It exchanges odds (see kernels/lanes.h) with a
+/// demodulator, in whatever layout suits the demodulator: the interleavers' tables absorb
+/// every change of layout, so none costs anything.
+class serial_decoder
+{
+public:
+    /// @param slots      where in the demodulator's arrays each channel bit lives
+    /// @param num_slots  the size of those arrays, a multiple of kernels::lanes
+    serial_decoder(const serial_code& code,
+                   std::span<const int32_t> slots,
+                   size_t num_slots);
+
+    /// Forgets the last codeword.
+    void reset();
+
+    /// Takes the demodulator's extrinsic odds and updates the decisions. Returns how many
+    /// of them are expected to be wrong.
+    float decode(std::span<const float> odds);
+
+    /// Writes the priors for the demodulator's next pass. Unused slots get 1.
+    void feed_back(std::span<float> priors);
+
+    /// The current decisions: data_bytes() bytes.
+    void decisions(std::span<uint8_t> data) const;
+
+private:
+    /// An outer bit that is sent more than once, and the accumulator inputs that carry
+    /// it.
+    struct repeated_bit {
+        int32_t outer;
+        std::vector<int32_t> copies;
+    };
+
+    void run_accumulator();
+    float product_of_copies(const repeated_bit& bit) const;
+
+    kernels::trellis d_outer;
+    size_t d_doping;
+    size_t d_window; ///< steps in each window of the outer trellis
+    size_t d_inner_size;
+    std::vector<repeated_bit> d_repeated;
+    std::vector<int32_t> d_padding; ///< accumulator steps after the last channel bit
+
+    // Gather tables, named after the array that they fill.
+    volk::vector<int32_t> d_to_sent, d_to_outer, d_to_input, d_to_priors;
+
+    // Arrays that are gathered from end with the constants that padding points to.
+    volk::vector<float> d_sent, d_sent_extrinsic, d_input, d_input_extrinsic;
+    volk::vector<float> d_outer_odds, d_outer_extrinsic, d_data_odds, d_scratch;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/delay_profile.h"
+#include "ofdm/despreader.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::noncoherent {
+
+delay_profile::delay_profile(std::span<const float> power, int cyclic_prefix)
+    : d_prefix(cyclic_prefix), d_paths(cyclic_prefix * 3 / 2), d_weights(power.size())
+{
+    const int size = static_cast<int>(power.size()),
+              width = static_cast<int>(d_paths.size());
+    d_first = static_cast<int>(peak_window<float>(power, cyclic_prefix).first) -
+              cyclic_prefix / 4;
+    if (d_first + width / 2 >= size / 2)
+        d_first -= size;
+    const auto tap = [&](int i) { return (d_first + i + 2 * size) % size; };
+
+    double sum = 0, squares = 0;
+    for (int i = width; i < size; ++i) {
+        sum += power[tap(i)];
+        squares += static_cast<double>(power[tap(i)]) * power[tap(i)];
+    }
+    const double floor = sum / (size - width);
+    const double deviation =
+        std::sqrt(std::max(0.0, squares / (size - width) - floor * floor));
+
+    double total = 1e-30, moment = 0;
+    for (int i = 0; i < width; ++i) {
+        const double value = power[tap(i)];
+        if (value > floor + deviation)
+            d_weights[tap(i)] = 1 - floor / value;
+        d_paths[i] = std::max(0.0, value - floor - 2 * deviation);
+        total += d_paths[i];
+        moment += d_paths[i] * i;
+    }
+    d_centre = d_first + moment / total;
+}
+
+int delay_profile::guard_start() const
+{
+    const int width = static_cast<int>(d_paths.size());
+    const double total = std::accumulate(d_paths.begin(), d_paths.end(), 1e-30);
+
+    // A path's interference grows with its distance from the range. The cost is convex,
+    // so walk downhill from the centred position; a step must save 2% of a sample to
+    // count.
+    const auto cost = [&](int start) {
+        double sum = 0;
+        for (int i = 0; i < width; ++i)
+            sum += d_paths[i] * std::max({0, start - i, i - start - d_prefix});
+        return sum / total;
+    };
+    int start = static_cast<int>(std::lround(d_centre - d_first - 0.4 * d_prefix));
+    for (const int step : {-1, 1})
+        while (cost(start + step) < cost(start) - 0.02)
+            start += step;
+    return d_first + start;
+}
+
+} // namespace gr::noncoherent

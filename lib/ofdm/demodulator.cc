@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/demodulator.h"
+#include "kernels/vectors.h"
+#include "support/bad_samples.h"
+
+#include <algorithm>
+
+namespace gr::noncoherent {
+
+ofdm_demodulator::ofdm_demodulator(const waveform_settings& s)
+    : d_size(s.fft_size),
+      d_prefix(s.cyclic_prefix),
+      d_carriers(s.carriers),
+      d_symbols(preamble_length(s) + s.data_symbols),
+      d_transform(d_size, fourier::forward),
+      d_tones(d_size, d_carriers),
+      d_rotation(d_size),
+      d_ramp(d_carriers + 1)
+{
+}
+
+/// Timing was measured on the first root, so that is where the slip is zero.
+double ofdm_demodulator::slip(double drift, int symbol) const
+{
+    return drift * std::max(0, symbol - 1) * (d_size + d_prefix);
+}
+
+int64_t
+ofdm_demodulator::window_of(const detection& frame, double drift, int symbol) const
+{
+    return frame.first_window + symbol * (d_size + d_prefix) +
+           std::lround(slip(drift, symbol));
+}
+
+void ofdm_demodulator::demodulate(stream_view view,
+                                  const detection& frame,
+                                  double drift,
+                                  output_planes out)
+{
+    if (frame.tones) {
+        const int64_t end = end_of(frame, drift);
+        view.copy(frame.first_window, end - frame.first_window, d_cleaned);
+        d_tones.cancel(d_cleaned.out(), d_cleaned.length());
+        view = {d_cleaned.in(), frame.first_window, end};
+    }
+
+    const size_t half = d_carriers / 2;
+    const double frequency = frame.carrier_offset / d_size; // turns per sample
+    fill_phasors(d_rotation, 0, -frequency);
+    for (int symbol = 0; symbol < d_symbols; ++symbol) {
+        const int64_t window = window_of(frame, drift, symbol);
+        const double delay = frame.start - window + symbol * (d_size + d_prefix) +
+                             d_prefix + slip(drift, symbol);
+        const double slope = delay / d_size; // turns per carrier
+        fill_phasors(d_ramp, -frequency * (window - frame.first_window) - slope * half,
+                     slope, 1 / std::sqrt(d_size));
+
+        for (size_t n = 0; n < out.size(); ++n) {
+            kernels::multiply(view.at(n, window), d_rotation.data(),
+                              {d_transform.input(), d_rotation.size()});
+            const cfloat* bins = d_transform.run();
+            cfloat* to = out[n] + symbol * d_carriers;
+            // One bad sample spreads to every bin.
+            if (is_bad(bins[0] * 0.01f)) {
+                std::fill_n(to, d_carriers, 0);
+                continue;
+            }
+            kernels::multiply(bins + d_size - half, d_ramp.data(), {to, half});
+            kernels::multiply(bins + 1, &d_ramp[half + 1], {to + half, half});
+        }
+    }
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/preamble_search.h"
+#include "kernels/vectors.h"
+
+#include <boost/math/special_functions/beta.hpp>
+#include <volk/volk.h>
+
+namespace gr::noncoherent {
+
+preamble_search::preamble_search(const waveform_settings& s, size_t antennas)
+    : d_size(s.fft_size),
+      d_widths{3, std::max<size_t>(6, s.cyclic_prefix / 2)},
+      d_transform(d_size, fourier::forward),
+      d_despreader(s, s.carriers / 2),
+      d_tones(d_size, s.carriers),
+      d_spectra(antennas, d_size),
+      d_power(d_size)
+{
+    d_thresholds.resize(std::min(antennas, max_dimensions) + 1);
+    for (size_t dimensions = 1; dimensions < d_thresholds.size(); ++dimensions)
+        for (size_t scale = 0; scale < d_widths.size(); ++scale) {
+            // Overlapping runs amount to about three independent tries per run's length.
+            const double share = static_cast<double>(d_widths[scale]) / d_size;
+            const double terms = dimensions * s.carriers;
+            d_thresholds[dimensions][scale] =
+                boost::math::ibetac_inv(terms * share, terms * (1 - share),
+                                        pass_rate / d_widths.size() * share / 3);
+        }
+}
+
+void preamble_search::transform(input_planes samples)
+{
+    std::fill(d_power.begin(), d_power.end(), 0);
+    for (size_t n = 0; n < samples.size(); ++n) {
+        std::copy_n(d_transform.run(samples[n]), d_size, d_spectra[n]);
+        kernels::add_power(d_spectra[n], d_power);
+    }
+}
+
+std::optional<int> preamble_search::look(const stream_view& view, int64_t position)
+{
+    view.copy(position, d_size, d_samples);
+    transform(d_samples.in());
+    if (d_tones.strong_line(d_power) >= 0) {
+        d_tones.cancel(d_samples.out(), d_size);
+        transform(d_samples.in());
+    }
+
+    const size_t dimensions = d_whitener.whiten(d_spectra.in(), d_size, d_white);
+    if (dimensions == 0)
+        return std::nullopt;
+    d_despreader.correlate(d_white.in(), d_white.out());
+    std::fill(d_power.begin(), d_power.end(), 0);
+    for (const cfloat* taps : d_white.in())
+        kernels::add_power(taps, d_power);
+
+    float sum = 0;
+    volk_32f_accumulator_s32f(&sum, d_power.data(), d_size);
+    for (size_t scale = 0; scale < d_widths.size(); ++scale) {
+        const peak_window<float> peak(d_power, d_widths[scale]);
+        if (peak.sum > d_thresholds[dimensions][scale] * sum)
+            return (peak.first + d_widths[scale] / 2) % d_size;
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::noncoherent

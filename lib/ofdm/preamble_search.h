@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/despreader.h"
+#include "ofdm/stream_view.h"
+#include "ofdm/tone_canceller.h"
+
+#include <array>
+#include <optional>
+
+namespace gr::noncoherent {
+
+/// The cheap first stage of detection: does one FFT window hold the preamble's first
+/// root, at any delay and any carrier offset? One window in each symbol's time finds
+/// every frame.
+///
+/// The statistic is the share of the whitened correlation's energy that falls in a run of
+/// delays. Without a preamble it is Beta distributed, whatever the level and the
+/// direction of the interference. Nothing is remembered from one window to the next.
+class preamble_search
+{
+public:
+    /// How often a window of noise passes.
+    static constexpr double pass_rate = 0.01;
+
+    preamble_search(const waveform_settings& settings, size_t antennas);
+
+    /// The delay, in samples from `position`, around which the correlation gathers.
+    std::optional<int> look(const stream_view& view, int64_t position);
+
+private:
+    void transform(input_planes samples);
+
+    size_t d_size;
+    std::array<size_t, 2> d_widths;                 ///< for one path, and for many
+    std::vector<std::array<float, 2>> d_thresholds; ///< by number of dimensions
+    fourier d_transform;
+    despreader d_despreader;
+    spatial_whitener d_whitener;
+    tone_canceller d_tones;
+    plane_buffer d_samples, d_spectra, d_white;
+    volk::vector<float> d_power;
+};
+
+} // namespace gr::noncoherent

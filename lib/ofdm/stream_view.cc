@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/stream_view.h"
+#include "support/bad_samples.h"
+
+#include <algorithm>
+
+namespace gr::noncoherent {
+
+void stream_view::copy(int64_t position, size_t count, plane_buffer& to) const
+{
+    const size_t absent = std::clamp<int64_t>(begin - position, 0, count);
+    to.resize(planes.size(), count);
+    for (size_t n = 0; n < planes.size(); ++n) {
+        std::fill_n(to[n], absent, 0);
+        std::copy_n(at(n, std::max(begin, position)), count - absent, to[n] + absent);
+        zero_bad_samples(to[n], count);
+    }
+}
+
+} // namespace gr::noncoherent

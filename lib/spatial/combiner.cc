@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "spatial/combiner.h"
+#include "kernels/vectors.h"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+namespace gr::noncoherent {
+
+combiner::combiner(size_t T, const combiner_options& options) : d_T(T), d_options(options)
+{
+}
+
+void combiner::measure(input_planes y,
+                       const training_tiles& tiles,
+                       const cfloat* symbols,
+                       size_t cells)
+{
+    const size_t count = tiles.first.back(), columns = tiles.first.size() - 1;
+    d_samples.resize(y.size(), count * d_T);
+    d_channels.resize(y.size(), count);
+    d_whitened.resize(y.size(), count);
+    d_symbols.resize(count * d_T);
+    d_products.resize(count * d_T);
+    for (size_t i = 0; i < d_symbols.size(); ++i)
+        d_symbols[i] = std::conj(symbols[tiles.positions[i]]) / static_cast<float>(d_T);
+    for (size_t n = 0; n < y.size(); ++n) {
+        cfloat* samples = d_samples[n];
+        for (size_t tile = 0, i = 0; tile < count; ++tile)
+            for (size_t t = 0; t < d_T; ++t, ++i)
+                samples[i] = y[n][tiles.positions[i]] * tiles.scales[tile];
+        zero_bad_samples(samples, d_symbols.size());
+        kernels::multiply(samples, d_symbols.data(), d_products);
+        for (size_t tile = 0; tile < count; ++tile)
+            d_channels[n][tile] = std::accumulate(
+                &d_products[tile * d_T], &d_products[tile * d_T] + d_T, cfloat());
+    }
+
+    d_cells.clear();
+    for (size_t cell = 0; cell < cells; ++cell) {
+        const size_t begin = cell * columns / cells, end = (cell + 1) * columns / cells;
+        const size_t first = tiles.first[begin], size = tiles.first[end] - first;
+        d_cells.push_back({begin, end, first, first + size,
+                           sum_of_products(d_samples.in(), {first * d_T, size * d_T}),
+                           sum_of_products(d_channels.in(), {first, size})});
+    }
+}
+
+std::vector<combiner::candidate> combiner::split(size_t subbands) const
+{
+    std::vector<candidate> result;
+    for (size_t b = 0; b < subbands; ++b) {
+        const size_t first = b * d_cells.size() / subbands,
+                     end = (b + 1) * d_cells.size() / subbands;
+        statistics sums = d_cells[first];
+        for (size_t cell = first + 1; cell < end; ++cell) {
+            sums.samples.add(d_cells[cell].samples);
+            sums.channels.add(d_cells[cell].channels);
+        }
+        sums.end_column = d_cells[end - 1].end_column;
+        sums.end_tile = d_cells[end - 1].end_tile;
+
+        matrix noise = sums.samples;
+        noise.add(sums.channels, -static_cast<double>(d_T));
+        for (size_t n = 0; n < noise.rows; ++n) // what rounding leaves of the difference
+            noise(n, n) += 1e-6 * sums.samples(n, n);
+        if (!d_options.suppress) {
+            noise.keep_diagonal();
+            sums.channels.keep_diagonal();
+        }
+
+        // With v samples of n inputs, the inverse of the estimate of Q is too large by
+        // 1 / fit on average, and beams made from it deliver only about `fit` of the best
+        // SINR (Reed, Mallett and Brennan, 1974). Their noise is then 1 / fit^2.
+        const double v = sums.tiles() * (d_T - 1.0);
+        const double fit =
+            std::max(0.02, 1 - (d_options.suppress ? noise.rows - 0.5 : 0.5) / v);
+        noise.scale(1 / (v * fit * fit));
+        result.push_back({std::move(sums), whitener(noise), fit / d_T});
+    }
+    return result;
+}
+
+/// The mean of log(1 + SINR) over the tiles. Narrow subbands follow the interference more
+/// closely but have fewer samples to learn from, and this weighs one against the other.
+double combiner::predicted_rate(const std::vector<candidate>& subbands)
+{
+    double rate = 0;
+    for (const auto& subband : subbands) {
+        const auto& sums = subband.sums;
+        apply(subband.whiten, d_channels.in(), {sums.first_tile, sums.tiles()},
+              d_whitened.out());
+        for (size_t tile = sums.first_tile; tile < sums.end_tile; ++tile) {
+            float sinr = -subband.channel_noise * d_whitened.planes();
+            for (size_t n = 0; n < d_whitened.planes(); ++n)
+                sinr += std::norm(d_whitened[n][tile]);
+            rate += std::log(1 + std::max(0.0f, sinr));
+        }
+    }
+    return rate / d_channels.length();
+}
+
+subband_beams combiner::beams(const candidate& subband) const
+{
+    const auto& sums = subband.sums;
+    eigenmodes modes = decompose(sums.channels, subband.whiten);
+    std::vector<double> snr;
+    for (const double value : modes.values)
+        snr.push_back(std::max(1e-3, value / sums.tiles() - subband.channel_noise));
+
+    size_t count = std::min(d_options.modes, snr.size());
+    if (count == 0) {
+        // Noise alone gives eigenvalues up to the Marchenko-Pastur edge. Above it, a mode
+        // is worth its cost if it adds a fiftieth to the signal.
+        const double ratio =
+            d_options.suppress ? static_cast<double>(snr.size()) / sums.tiles() : 0;
+        const double edge = subband.channel_noise * (ratio + 2 * std::sqrt(ratio));
+        double collected = snr[0];
+        for (count = 1; count < snr.size() && snr[count] > std::max(edge, collected / 50);
+             ++count)
+            collected += snr[count];
+    }
+    snr.resize(count);
+    modes.filter.resize_rows(count);
+    return {sums.first_column, sums.end_column, std::move(modes.filter), std::move(snr)};
+}
+
+std::vector<subband_beams> combiner::train(input_planes y,
+                                           const training_tiles& tiles,
+                                           const cfloat* symbols,
+                                           size_t cells)
+{
+    const bool choose = d_options.subbands == 0;
+    cells = std::min(choose ? cells : d_options.subbands, tiles.first.size() - 1);
+    measure(y, tiles, symbols, cells);
+
+    // From one subband towards `cells`, doubling. Each must beat the best by a margin,
+    // since the largest of several noisy predictions is too high.
+    std::vector<candidate> best = split(choose ? 1 : cells);
+    double best_rate = choose && cells > 1 ? predicted_rate(best) : 0;
+    for (int shift = choose ? std::bit_width(cells) - 2 : -1; shift >= 0; --shift) {
+        std::vector<candidate> finer = split(cells >> shift);
+        const double rate = predicted_rate(finer);
+        if (rate > 1.02 * best_rate) {
+            best = std::move(finer);
+            best_rate = rate;
+        }
+    }
+
+    std::vector<subband_beams> result;
+    result.reserve(best.size());
+    for (const auto& subband : best)
+        result.push_back(beams(subband));
+    return result;
+}
+
+matrix combiner::input_covariance() const
+{
+    matrix mean(d_samples.planes(), d_samples.planes());
+    for (const auto& cell : d_cells)
+        mean.add(cell.samples, 1.0 / d_samples.length());
+    return mean;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "spatial/filter.h"
+
+#include <cstdint>
+
+namespace gr::noncoherent {
+
+/// Tiles to learn from, sorted by column.
+struct training_tiles {
+    std::vector<int32_t> positions; ///< [tile][T], within a plane
+    std::vector<size_t> first;      ///< each column's first tile, and then their number
+    std::vector<float> scales;      ///< each tile's samples are multiplied by this
+};
+
+/// The beams of a range of tile columns.
+struct subband_beams {
+    size_t first_column;
+    size_t end_column;
+    matrix filter;           ///< each output has unit noise and interference
+    std::vector<double> snr; ///< each output's mean signal power, strongest first
+};
+
+struct combiner_options {
+    bool suppress = true; ///< false takes the inputs for independent modes
+    size_t subbands = 0;  ///< 0 chooses
+    size_t modes = 0;     ///< 0 chooses
+};
+
+/// DMMSE beams with the number of subbands and of modes chosen from the data.
+///
+/// Each tile gives a least-squares channel p and a residual. Over a subband, the
+/// residuals give Q, the covariance of noise and interference, and the channels give A.
+/// The beams are the generalised eigenvectors of (A, Q). Those are the paper's, of (A, R
+/// = A + Q), but taking both matrices from the same samples stops a beam from cancelling
+/// its own signal, which would limit the SINR to about the number of pilots per antenna.
+class combiner
+{
+public:
+    combiner(size_t T, const combiner_options& options);
+
+    /// @param symbols  a plane of the symbols sent, or of estimates of them, to within a
+    ///                 phase for each tile
+    /// @param cells    the most subbands to try
+    std::vector<subband_beams> train(input_planes y,
+                                     const training_tiles& tiles,
+                                     const cfloat* symbols,
+                                     size_t cells);
+
+    /// The mean of y y^H over the tiles of the last training.
+    matrix input_covariance() const;
+
+private:
+    /// Sums over the tiles of a range of columns.
+    struct statistics {
+        size_t first_column, end_column, first_tile, end_tile;
+        matrix samples;  ///< of y y^H
+        matrix channels; ///< of p p^H
+
+        size_t tiles() const { return end_tile - first_tile; }
+    };
+
+    /// A subband with the whitener of its Q, corrected for the number of samples behind
+    /// it.
+    struct candidate {
+        statistics sums;
+        matrix whiten;
+        double channel_noise; ///< the noise in each whitened entry of p
+    };
+
+    void measure(input_planes y,
+                 const training_tiles& tiles,
+                 const cfloat* symbols,
+                 size_t cells);
+    std::vector<candidate> split(size_t subbands) const;
+    double predicted_rate(const std::vector<candidate>& subbands);
+    subband_beams beams(const candidate& subband) const;
+
+    size_t d_T;
+    combiner_options d_options;
+    plane_buffer d_samples, d_channels, d_whitened;
+    volk::vector<cfloat> d_symbols, d_products;
+    std::vector<statistics> d_cells;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/noncoherent/eigen_rx.h>
+#include <gnuradio/noncoherent/eigen_tx.h>
+#include <gnuradio/noncoherent/file_receiver.h>
+#include <gnuradio/noncoherent/file_sender.h>
+#include <gnuradio/noncoherent/ofdm_sync.h>
+#include <gnuradio/noncoherent/turbo_decoder.h>
+
+namespace gr::noncoherent {
+namespace {
+
+void bind_statistics(py::module& module)
+{
+    using sync = sync_statistics;
+    py::class_<sync>(module, "sync_statistics",
+                     "A synchroniser's counts since it started.")
+        .def_readonly("samples", &sync::samples, "Per antenna.")
+        .def_readonly("frames_detected", &sync::frames_detected)
+        .def_readonly("frames_dropped", &sync::frames_dropped,
+                      "Cut or swallowed by a gap or a retune.")
+        .def_readonly("gaps", &sync::gaps)
+        .def_readonly("samples_missing", &sync::samples_missing, "In those gaps.")
+        .def_readonly("retunes", &sync::retunes)
+        .def_readonly("carrier_offset", &sync::carrier_offset,
+                      "Of the last frame, in subcarriers.")
+        .def_readonly("clock_ppm", &sync::clock_ppm,
+                      "How much faster the transmitter's clock runs.")
+        .def_readonly("antenna_faults", &sync::antenna_faults, "At the last check.");
+
+    using decoder = decoder_statistics;
+    py::class_<decoder>(module, "decoder_statistics",
+                        "A decoder's counts since it started.")
+        .def_readonly("frames", &decoder::frames)
+        .def_readonly("frames_ok", &decoder::frames_ok)
+        .def_readonly("packets", &decoder::packets)
+        .def_readonly("iterations", &decoder::iterations)
+        .def_readonly("snr_db", &decoder::snr_db, "Of the last frame, after combining.")
+        .def_readonly("mean_snr_db", &decoder::mean_snr_db, "Over all frames.");
+}
+
+void bind_eigen_blocks(py::module& module)
+{
+    block_class<ofdm_sync, gr::block>(
+        module, "ofdm_sync",
+        "Finds a link's frames in N antennas' samples, and emits their subcarriers.")
+        .def(py::init(&ofdm_sync::make), "waveform"_a, "num_antennas"_a,
+             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10)
+        .def("statistics", &ofdm_sync::statistics, "A sync_statistics.");
+
+    block_class<turbo_decoder, gr::sync_block>(
+        module, "turbo_decoder",
+        "Decodes frames of the eigen scheme into PDUs. With suppress, it forms its own "
+        "beams.")
+        .def(py::init(&turbo_decoder::make), "waveform"_a, "num_inputs"_a,
+             "suppress"_a = false, "num_modes"_a = 0, "subbands"_a = 0,
+             "max_iterations"_a = 40, "demodulator"_a = "joint")
+        .def("statistics", &turbo_decoder::statistics, "A decoder_statistics.");
+
+    block_class<eigen_tx, gr::sync_block>(
+        module, "eigen_tx", "Sends the PDUs on port 'packets' as tagged bursts.")
+        .def(py::init(&eigen_tx::make), "waveform"_a)
+        .def("frames_sent", &eigen_tx::frames_sent);
+
+    block_class<eigen_rx, gr::hier_block2>(
+        module, "eigen_rx",
+        "Samples of N antennas to PDUs on port 'packets'. 0 modes or subbands lets it "
+        "choose.")
+        .def(py::init(&eigen_rx::make), "waveform"_a, "num_antennas"_a, "num_modes"_a = 0,
+             "subbands"_a = 0, "max_iterations"_a = 40, "demodulator"_a = "joint",
+             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10)
+        .def("sync_counts", &eigen_rx::sync_counts, "A sync_statistics.")
+        .def("decoder_counts", &eigen_rx::decoder_counts, "A decoder_statistics.");
+}
+
+void bind_file_blocks(py::module& module)
+{
+    py::class_<file_progress>(module, "file_progress", "How much of a file has arrived.")
+        .def_readonly("started", &file_progress::started, "Whether any of it has.")
+        .def_readonly("complete", &file_progress::complete,
+                      "Whole, and with its CRC right.")
+        .def_readonly("size", &file_progress::size)
+        .def_readonly("received", &file_progress::received)
+        .def_readonly("missing", &file_progress::missing,
+                      "Byte ranges (begin, end), end excluded.")
+        .def_readonly("other_packets", &file_progress::other_packets,
+                      "Of another file, or of none.")
+        .def_readonly("error", &file_progress::error,
+                      "Why the file could not be written, or ''.");
+
+    block_class<file_sender, gr::block>(
+        module, "file_sender",
+        "Sends a file as PDUs. Connect the transmitter's 'sent' to port 'next'.")
+        .def(py::init([](const py::object& path, int packet_bytes, int repeat) {
+                 return file_sender::make(encoded_path(path), packet_bytes, repeat);
+             }),
+             "path"_a, "packet_bytes"_a, "repeat"_a = 1)
+        .def("packets", &file_sender::packets, "Packets in one pass over the file.")
+        .def(
+            "error", [](const file_sender& self) { return decoded_text(self.error()); },
+            "Why sending ended early, or ''.");
+
+    block_class<file_receiver, gr::block>(
+        module, "file_receiver",
+        "Collects a file_sender's file in path.part, and renames it once it is whole.")
+        .def(py::init([](const py::object& path) {
+                 return file_receiver::make(encoded_path(path));
+             }),
+             "path"_a)
+        .def("progress", &file_receiver::progress, "A file_progress.");
+}
+
+} // namespace
+
+void bind_link(py::module& module)
+{
+    bind_statistics(module);
+    bind_eigen_blocks(module);
+    bind_file_blocks(module);
+}
+
+} // namespace gr::noncoherent

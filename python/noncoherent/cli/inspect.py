@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_noncoherent inspect: what is in a recording."""
+
+import argparse
+import contextlib
+from typing import Iterator
+
+from .. import noncoherent_python as nc
+from .outputs import refuse_overwriting, replacing
+from .recordings import add_recording_arguments, open_recording, print_warnings
+from .report import SUCCESS, add_json_argument, counted, describe_faults, print_result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_recording_arguments(parser)
+    parser.add_argument("--plot", metavar="PNG", help="draw spectra, levels and eigenvalues")
+    add_json_argument(parser)
+
+
+def describe(result: dict) -> Iterator[str]:
+    def row(values: list[float], form: str) -> str:
+        return " ".join(format(value, form) for value in values[:16]) + " ..." * (len(values) > 16)
+
+    rate, frequency = result["sample_rate"], result["frequency"]
+    yield f"format       {result['form']}, {result['datatype']}"
+    yield f"size         {counted(result['antennas'], 'antenna')}, " + counted(
+        result["samples"], "sample"
+    )
+    if rate:
+        yield f"rate         {rate / 1e6:g} MS/s, so {result['samples'] / rate:.4g} s"
+    if frequency:
+        yield f"frequency    {frequency / 1e6:.9g} MHz"
+    if result["captures"] > 1:
+        yield f"captures     {result['captures']}, with a gap or a retune between each"
+    yield f"levels       {row(result['power_db'], '.1f')} dBFS"
+    yield f"eigenvalues  {row(result['eigenvalue_shares'], '.3f')} of the power"
+    for fault in result["antenna_faults"]:
+        yield f"fault        {fault['description']}"
+
+
+def run(args: argparse.Namespace) -> int:
+    reader = open_recording(args)
+    info = reader.info()
+    with contextlib.ExitStack() as stack:
+        if args.plot:
+            refuse_overwriting(args.plot, info.files)
+            picture = stack.enter_context(replacing(args.plot))
+        survey = nc.survey_recording(reader)
+        if args.plot:
+            from ..plots.survey import draw_survey
+
+            draw_survey(survey, info.sample_rate, picture)
+    print_warnings(reader, len(info.warnings))
+
+    result = {
+        "form": info.form,
+        "datatype": info.datatype,
+        "antennas": survey.antennas,
+        "samples": survey.samples,
+        "sample_rate": info.sample_rate,
+        "frequency": info.frequency,
+        "captures": len(info.captures),
+        "bad_samples": survey.bad_samples,
+        "power_db": survey.power_db,
+        "eigenvalue_shares": survey.eigenvalue_shares,
+        "antenna_faults": describe_faults(survey.faults),
+    }
+    print_result(args, result, describe(result), stdout_taken=args.plot == "-")
+    return SUCCESS

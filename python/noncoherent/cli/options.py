@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Option types, and the options that choose a waveform."""
+
+import argparse
+import math
+import os
+from fractions import Fraction
+
+from ..noncoherent_python import waveform
+
+
+def number(text: str) -> float:
+    """An argparse type for a finite number, or a fraction such as 3/4."""
+    try:
+        value = float(Fraction(text)) if "/" in text else float(text)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number")
+    return value
+
+
+def numbers(text: str) -> list[float]:
+    """An argparse type for numbers between commas."""
+    return [number(part) for part in text.split(",")]
+
+
+def whole_number(text: str) -> int:
+    """An argparse type for 0 and up, as far as the C++ side's integers go."""
+    if not text.strip().isdecimal() or int(text) >= 2**31:
+        raise argparse.ArgumentTypeError(
+            f"must be a whole number from 0 to {2**31 - 1}, not '{text}'"
+        )
+    return int(text)
+
+
+def add_waveform_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("waveform (the same at both ends)")
+    group.add_argument(
+        "--waveform",
+        metavar="W",
+        default="default",
+        help=f"a preset ({', '.join(waveform.presets())}) or a JSON file (default: default)",
+    )
+    group.add_argument("--link-id", type=whole_number, metavar="ID", help="0 to 15")
+    group.add_argument("--code-rate", type=number, metavar="R", help="1/4 to 7/8")
+
+
+def waveform_files(args: argparse.Namespace) -> list[str]:
+    """The file that --waveform names, if it does."""
+    return [] if args.waveform in waveform.presets() else [args.waveform]
+
+
+def chosen_waveform(args: argparse.Namespace) -> waveform:
+    if not waveform_files(args):
+        base = waveform(args.waveform)
+    elif os.path.exists(args.waveform):
+        base = waveform.load(args.waveform)
+    else:
+        presets = ", ".join(waveform.presets())
+        raise ValueError(f"--waveform {args.waveform}: neither a preset ({presets}) nor a file")
+    return waveform(base, link_id=args.link_id, code_rate=args.code_rate)

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The eigen scheme on the command line."""
+
+import argparse
+
+from ...noncoherent_python import eigen_rx, eigen_tx, waveform
+from ..options import whole_number
+from .scheme import Receiver, Transmitter, UserPorts
+
+
+def _require_one(users: int) -> None:
+    if users != 1:
+        raise ValueError(f"the eigen scheme carries one file, not {users}")
+
+
+class Eigen:
+    def add_arguments(self, parser: argparse.ArgumentParser, receiving: bool) -> None:
+        if not receiving:
+            return
+        group = parser.add_argument_group("eigen receiver")
+        for flag in "--modes", "--subbands":
+            group.add_argument(
+                flag, type=whole_number, default=0, metavar="N", help="default: chosen per frame"
+            )
+        group.add_argument(
+            "--demod",
+            choices=["joint", "parallel"],
+            default="joint",
+            help="parallel is the paper's demodulator (default: joint)",
+        )
+
+    def transmitter(self, form: waveform, users: int, args: argparse.Namespace) -> Transmitter:
+        _require_one(users)
+        block = eigen_tx(form)
+        return Transmitter([(block, 0)], [UserPorts(block, "packets", "sent", form.payload_bytes)])
+
+    def receiver(
+        self, form: waveform, antennas: int, users: int, args: argparse.Namespace
+    ) -> Receiver:
+        _require_one(users)
+        block = eigen_rx(
+            form,
+            antennas,
+            num_modes=args.modes,
+            subbands=args.subbands,
+            demodulator=args.demod,
+            max_carrier_offset=args.max_carrier_offset,
+        )
+        return Receiver(block, ["packets"])
