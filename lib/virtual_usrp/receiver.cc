@@ -107,7 +107,8 @@ void receiver::move_to(std::int64_t position)
 {
     const std::int64_t length = d_playbacks.begin()->second.length();
     d_position = position;
-    d_end = std::max(std::min(d_end, length), position);
+    d_end = std::max(std::min({d_end, length, d_radio->args.stall_at.value_or(never)}),
+                     position);
     d_radio->played_out = position >= length;
     if (d_radio->args.realtime)
         return;

@@ -84,6 +84,8 @@ settings::settings(const uhd::device_addr_t& address)
             overflow_every = to_count(key, text, 2, most_samples);
         } else if (key == "overflow_length") {
             overflow_length = to_count(key, text, 1, most_samples);
+        } else if (key == "stall_at") {
+            stall_at = to_count(key, text, 0, most_samples);
         } else if (key == "retune_phases") {
             retune_phases = to_flag(key, text);
         } else if (key == "seed") {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -36,6 +37,7 @@ struct settings {
     std::vector<std::int64_t> overflow_at; ///< ascending
     std::int64_t overflow_every = 0;
     std::int64_t overflow_length = 10000;
+    std::optional<std::int64_t> stall_at;
     bool retune_phases = false;
     std::uint64_t seed = 1;
     bool no_reference = false;

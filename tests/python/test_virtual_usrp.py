@@ -90,6 +90,12 @@ def test_channels_follow_the_subdevice_specification(air):
     assert np.array_equal(radio.play(), AIR[[1, 3]])
 
 
+def test_plays_a_raw_file(tmp_path):
+    AIR.T.tofile(tmp_path / "air.bin")
+    radio = Listener(file=tmp_path / "air.bin", format="cf32_le", antennas=4)
+    assert np.array_equal(radio.play(), AIR)
+
+
 def test_sc16_is_rounded_and_saturates(tmp_path):
     loud = 3 * AIR[:1]
     radio = Listener((0,), "sc16", file=write_recording(tmp_path / "loud.sigmf-meta", loud))
@@ -125,11 +131,10 @@ def test_refuses_an_untimed_start_of_several_channels_but_not_of_one(air):
 
 
 def test_a_start_in_the_past_is_reported_and_streams_nothing(air, capfd):
-    log = []
     with Listener(file=air) as radio:
         radio.source.set_time_now(uhd.time_spec_t(50.0))
         radio.command(uhd.STREAM_MODE_START_CONTINUOUS, at=49)
-        wait_until(lambda: log.extend(capfd.readouterr()) or "LATE_COMMAND" in "".join(log))
+    assert "LATE_COMMAND" in "".join(capfd.readouterr())
     assert radio.samples().size == 0
 
 

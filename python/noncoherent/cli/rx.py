@@ -5,7 +5,7 @@ import argparse
 import contextlib
 import os
 import time
-from typing import Any, Iterator, Optional
+from typing import Any, Callable, Iterator, Optional
 
 from gnuradio import blocks, gr
 
@@ -13,6 +13,7 @@ from .. import noncoherent_python as nc
 from .flowgraphs import run_graph
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
 from .outputs import refuse_overwriting
+from .radio import add_radio_arguments, wants_radio
 from .received import describe_file, receiving
 from .recordings import add_recording_arguments, open_recording, print_warnings
 from .report import INCOMPLETE, SUCCESS, add_json_argument, counted, describe_faults, print_result
@@ -20,7 +21,7 @@ from .schemes import SCHEMES, add_scheme_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_recording_arguments(parser)
+    add_recording_arguments(parser, required=False)
     parser.add_argument(
         "-o",
         "--output",
@@ -38,13 +39,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SUBCARRIERS",
         help="how far to search (default: 10)",
     )
+    add_radio_arguments(parser, receiving=True)
     add_scheme_arguments(parser, receiving=True)
     add_waveform_arguments(parser)
     add_json_argument(parser)
 
 
-def receive(source: Any, antennas: int, inputs: list[str], args: argparse.Namespace) -> dict:
-    """Runs the receiver on a source's ports, writes the files, and returns the report."""
+def receive(
+    source: Any,
+    antennas: int,
+    inputs: list[str],
+    args: argparse.Namespace,
+    drive: Callable[..., object] = lambda graph, *_: run_graph(graph),
+) -> dict:
+    """Runs the receiver on a source's ports, writes the files, and returns the report.
+
+    `drive` runs the flowgraph, and is also given the receiver's block and the files.
+    """
     form = chosen_waveform(args)
     receiver = SCHEMES[args.scheme].receiver(form, antennas, len(args.outputs), args)
     graph = gr.top_block()
@@ -57,12 +68,12 @@ def receive(source: Any, antennas: int, inputs: list[str], args: argparse.Namesp
         raise ValueError("each user needs an output file of its own")
     with contextlib.ExitStack() as stack:
         files = []
-        for output, port in zip(args.outputs, receiver.packet_ports):
+        for output, packets in zip(args.outputs, receiver.packet_ports):
             refuse_overwriting(output, inputs + waveform_files(args))
             files.append(stack.enter_context(receiving(output)))
-            graph.msg_connect(receiver.block, port, files[-1].block, "packets")
+            graph.msg_connect(receiver.block, packets, files[-1].block, "packets")
         started = time.perf_counter()
-        run_graph(graph)
+        drive(graph, receiver.block, files)
         seconds = time.perf_counter() - started
         delivered = [file.deliver() for file in files]
 
@@ -125,20 +136,37 @@ def describe(result: dict) -> Iterator[str]:
             f"and {counted(result['retunes'], 'retune')} cost "
             f"{counted(result['frames_dropped'], 'frame')}"
         )
+    if "recording" in result:
+        yield f"Recorded to {result['recording']}"
     for fault in result["antenna_faults"]:
         yield f"Warning: {fault['description']}"
     if "diagnosis" in result:
         yield "Failed at {stage}: {advice}".format(**result["diagnosis"])
 
 
-def run(args: argparse.Namespace) -> int:
-    reader = open_recording(args)
+def receive_recording(reader: nc.recording_reader, args: argparse.Namespace) -> dict:
     info = reader.info()
     source = nc.recording_source(reader)
     result = receive(source, info.num_antennas, info.files, args)
     print_warnings(reader, len(info.warnings))
     if source.error():
         raise ValueError(source.error())
+    return result
+
+
+def receive_radio(args: argparse.Namespace) -> dict:
+    from .radio_rx import Reception  # UHD is slow to load
+
+    with contextlib.closing(Reception(args)) as radio:
+        result = receive(radio, radio.antennas, radio.inputs, args, radio.drive)
+        radio.finish(result)
+    return result
+
+
+def run(args: argparse.Namespace) -> int:
+    live = wants_radio(args, "RECORDING", bool(args.recordings))
+    reader = None if live else open_recording(args)
+    result = receive_radio(args) if reader is None else receive_recording(reader, args)
     if not result["frames_ok"]:
         result["diagnosis"] = diagnose(result, reader, args)
     print_result(args, result, describe(result), stdout_taken="-" in args.outputs)

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Watching a flowgraph that runs on a radio: the status line, and Ctrl-C."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from typing import Callable, Iterator
+
+from gnuradio import gr
+
+TICK_SECONDS = 0.05
+
+
+@contextmanager
+def logs_on_stderr() -> Iterator[None]:
+    """Keeps what gr-uhd and UHD print off stdout, which may carry JSON or the file."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+class StatusLine:
+    """One line on stderr: rewritten in place on a terminal, added now and then to a log."""
+
+    def __init__(self, describe: Callable[[], str]) -> None:
+        self._describe = describe
+        self._terminal = sys.stderr.isatty()
+        self._shown = time.monotonic()
+
+    def refresh(self, last: bool = False) -> None:
+        if not last and time.monotonic() - self._shown < (0.25 if self._terminal else 5):
+            return
+        self._shown = time.monotonic()
+        text, end = self._describe(), "\n"
+        if self._terminal:
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            text = f"\r{text[:width - 1]}\x1b[K"
+            end = "\n" if last else ""
+        print(text, end=end, file=sys.stderr, flush=True)
+
+
+def watch(graph: gr.top_block, describe: Callable[[], str]) -> Iterator[bool]:
+    """Starts a flowgraph and shows its status. Yields at once, and each tick until it ends.
+
+    What it yields is whether Ctrl-C or SIGTERM has come, on which the caller should bring
+    the flowgraph to an end. A second one stops it outright, and so does leaving the loop.
+    """
+    interrupts = 0
+
+    def count(*_: object) -> None:
+        nonlocal interrupts
+        interrupts += 1
+
+    earlier = {number: signal.signal(number, count) for number in (signal.SIGINT, signal.SIGTERM)}
+    status = StatusLine(describe)
+    waiter = threading.Thread(target=graph.wait, daemon=True)
+    try:
+        graph.start()
+        waiter.start()
+        while waiter.is_alive() and interrupts < 2:
+            yield interrupts > 0
+            status.refresh()
+            waiter.join(TICK_SECONDS)
+    finally:
+        if waiter.is_alive():
+            graph.stop()
+            waiter.join()
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+    status.refresh(last=True)

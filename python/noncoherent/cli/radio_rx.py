@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""rx --usrp: where the samples come from, and when to stop."""
+
+import argparse
+import os
+from typing import Any, Optional, Sequence
+
+import pmt
+from gnuradio import blocks, gr
+
+from .. import usrp
+from ..noncoherent_python import sigmf_sink, sigmf_writer
+from .live import TICK_SECONDS, logs_on_stderr, watch
+from .options import chosen_waveform, waveform_files
+from .outputs import refuse_overwriting_sigmf
+from .radio import announce, chosen_settings, virtual_arguments, warn
+from .received import ReceivedFile
+from .report import counted
+
+STALL_SECONDS = 10.0
+
+
+class Reception(gr.hier_block2):
+    """The USRP's channels, cut to --duration and copied to --record."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        if args.format or args.recording_antennas:
+            raise ValueError("--format and --antennas describe a file; a USRP takes --channels")
+        settings = chosen_settings(args)
+        self.antennas = len(settings.channels)
+        ports = gr.io_signature(self.antennas, self.antennas, gr.sizeof_gr_complex)
+        super().__init__("usrp_reception", gr.io_signature(0, 0, 0), ports)
+
+        played = virtual_arguments(args.usrp).get("file")
+        self.inputs = [played, *sigmf_writer.files(played)] if played else []
+        self._fft_size = chosen_waveform(args).fft_size
+        self._until_complete = args.duration is None
+        with logs_on_stderr():
+            self._source = usrp.open_source(settings, warn)
+        self._radio = announce(self._source, settings)
+        self._events = blocks.message_debug()
+        self._stopped_by: Optional[str] = None
+        self._record = args.record
+        self._recorder = None if args.record is None else self._open_recorder(args)
+
+        for port in range(self.antennas):
+            tap = (self._source, port)
+            if args.duration:
+                samples = max(1, round(args.duration * self._radio["rate"]))
+                head = blocks.head(gr.sizeof_gr_complex, samples)
+                self.connect(tap, head)
+                tap = (head, 0)
+            self.connect(tap, (self, port))
+            if self._recorder:
+                self.connect(tap, (self._recorder, port))
+
+    def _open_recorder(self, args: argparse.Namespace) -> Any:
+        refuse_overwriting_sigmf(args.record, self.inputs + waveform_files(args))
+        recorded = set(map(os.path.realpath, sigmf_writer.files(args.record)))
+        if recorded & set(map(os.path.realpath, args.outputs)):
+            raise ValueError("--record and --output name the same file")
+        description = f"{self._radio['device']}, gain {self._radio['gain']} dB"
+        return sigmf_sink(args.record, self.antennas, self._radio["rate"], self._radio["freq"],
+                          description, commit_on_stop=False)
+
+    @logs_on_stderr()
+    def drive(self, graph: gr.top_block, receiver: Any, files: Sequence[ReceivedFile]) -> None:
+        """Receives until there is a reason to stop, and then decodes what is left."""
+        if receiver.message_port_is_hier_out(pmt.intern("events")):
+            graph.msg_connect(receiver, "events", self._events, "store")
+        samples = idle_ticks = 0
+        for tick, interrupted in enumerate(watch(graph, lambda: self._status(receiver, files))):
+            if tick == 0:
+                usrp.start_streaming(self._source)
+            if self._stopped_by:
+                continue
+            before, samples = samples, self._source.nitems_written(0)
+            idle_ticks = idle_ticks + 1 if samples == before else 0
+            if interrupted:
+                self._stopped_by = "interrupt"
+            elif self._until_complete and all(file.block.progress().complete for file in files):
+                self._stopped_by = "complete"
+            elif usrp.played_out(self._source):
+                self._stopped_by = "end_of_recording"
+            elif idle_ticks * TICK_SECONDS > STALL_SECONDS:
+                self._stopped_by = "stall"
+                warn(f"no samples from the USRP for {STALL_SECONDS:g} s; check its cable and power")
+            if self._stopped_by:
+                try:
+                    usrp.stop_streaming(self._source)
+                except RuntimeError as error:  # a radio that has gone cannot be told to stop
+                    warn(str(error))
+                    graph.stop()
+
+    def _status(self, receiver: Any, files: Sequence[ReceivedFile]) -> str:
+        sync, decoder = receiver.sync_counts(), receiver.decoder_counts()
+        parts = [f"{sync.samples / self._radio['rate']:.1f} s",
+                 f"frames {decoder.frames_ok:,}/{sync.frames_detected:,}"]
+        if decoder.frames:
+            offset = sync.carrier_offset * self._radio["rate"] / self._fft_size
+            parts += [f"SNR {decoder.snr_db:.1f} dB", f"offset {offset / 1e3:+.2f} kHz"]
+        parts.append(counted(sync.gaps, "overflow"))
+        for progress in (file.block.progress() for file in files):
+            if progress.size:
+                parts.append(f"file {100 * progress.received // progress.size}%")
+        return ", ".join(parts)
+
+    def finish(self, result: dict[str, Any]) -> None:
+        """Saves the recording, and adds the radio's part to the receiver's report."""
+        events = (self._events.get_message(i) for i in range(self._events.num_messages()))
+        result.update(
+            usrp=self._radio,
+            stopped_by=self._stopped_by or "duration",
+            overflows=result["gaps"],
+            events=[pmt.to_python(event) for event in events],
+        )
+        if self._recorder and (self._recorder.samples() or self._recorder.error()):
+            self._recorder.commit()
+            result["recording"] = sigmf_writer.files(self._record)[0]
+
+    def close(self) -> None:
+        """Removes a recording that finish() has not saved."""
+        if self._recorder:
+            self._recorder.discard()

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""tx --usrp: a transmitter into a USRP."""
+
+import argparse
+import time
+from collections import Counter
+from dataclasses import replace
+from typing import Any, Sequence
+
+import pmt
+from gnuradio import blocks, gr, uhd
+
+from .. import usrp
+from .live import logs_on_stderr, watch
+from .outputs import refuse_overwriting_sigmf
+from .radio import announce, chosen_settings, virtual_arguments, warn
+from .report import INTERRUPTED, SUCCESS, counted, print_result
+
+RADIO_BUFFER_SAMPLES = 1 << 18  # no less than a USRP and its link hold
+ALIGNED_START_SECONDS = 0.5  # for the flowgraph to start and make its first frame
+
+
+class _Troubles:
+    """Counts what the sink reports of its bursts."""
+
+    def __init__(self, graph: gr.top_block, sink: Any) -> None:
+        self._store = blocks.message_debug()
+        self._read = 0
+        self._codes: Counter[str] = Counter()
+        graph.msg_connect(sink, "async_msgs", self._store, "store")
+
+    def counts(self) -> dict[str, int]:
+        while self._read < self._store.num_messages():
+            event = pmt.cdr(self._store.get_message(self._read))
+            codes = pmt.dict_ref(event, pmt.intern("event_code"), pmt.PMT_NIL)
+            self._codes.update(str(pmt.nth(i, codes)) for i in range(pmt.length(codes)))
+            self._read += 1
+        return {
+            "underflows": self._codes["underflow"] + self._codes["underflow_in_packet"],
+            "late": self._codes["time_error"],
+        }
+
+
+def _settings(args: argparse.Namespace, channels: int) -> usrp.Settings:
+    settings = chosen_settings(args, channels)
+    if len(settings.channels) != channels:
+        raise ValueError(f"this signal takes {counted(channels, 'channel')}, "
+                         f"but --channels names {len(settings.channels)}")
+    virtual = virtual_arguments(args.usrp)
+    if capture := virtual.get("capture") or virtual.get("file"):
+        refuse_overwriting_sigmf(capture, args.files)
+    if virtual and args.repeat == 0 and "realtime" not in virtual:
+        # At the host's own speed, an endless capture would fill the disk in moments.
+        return replace(settings, address=settings.address + ",realtime=1")
+    return settings
+
+
+def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any],
+             args: argparse.Namespace) -> int:
+    """Sends the transmitter's `outputs` to the end, or until Ctrl-C. Returns the exit status."""
+    settings = _settings(args, len(outputs))
+    with logs_on_stderr():
+        sink = usrp.open_sink(settings, warn)
+    radio = announce(sink, settings)
+    for port, output in enumerate(outputs):
+        graph.connect(output, (sink, port))
+    troubles = _Troubles(graph, sink)
+    if len(outputs) > 1:
+        # The files go out as one burst, so this one time aligns the channels throughout.
+        sink.set_start_time(sink.get_time_now() + uhd.time_spec_t(ALIGNED_START_SECONDS))
+
+    def status() -> str:
+        counts = troubles.counts()
+        return (f"{sink.nitems_read(0) / radio['rate']:.2f} s sent, "
+                f"{counted(counts['underflows'], 'underflow')}"
+                + (f", {counted(counts['late'], 'late packet')}" if counts["late"] else ""))
+
+    stopped = False
+    with logs_on_stderr():
+        for stopped in watch(graph, status):
+            if stopped:
+                graph.stop()
+    for sender in senders:
+        if sender.error():
+            raise ValueError(sender.error())
+    if not stopped and not virtual_arguments(args.usrp):
+        # Closing the device would cut off the samples that it still holds.
+        time.sleep(RADIO_BUFFER_SAMPLES / radio["rate"] + ALIGNED_START_SECONDS)
+
+    frames = max(sender.packets() for sender in senders)
+    result = {
+        "usrp": radio,
+        "channels": len(outputs),
+        "frames": None if stopped else frames * args.repeat,
+        "samples": sink.nitems_read(0),
+        **troubles.counts(),
+    }
+    sent = "Stopped after" if stopped else f"Sent {counted(frames * args.repeat, 'frame')},"
+    print_result(args, result, [f"{sent} {counted(sink.nitems_read(0), 'sample')}"])
+    return INTERRUPTED if stopped and args.repeat else SUCCESS
