@@ -6,10 +6,17 @@ if(NOT UHD_FOUND)
     return()
 endif()
 
-# UHD searches uhd/modules beside its own library, whatever prefix this module has.
-get_filename_component(uhd_libdir ${UHD_LIBRARIES} DIRECTORY)
-set(NONCOHERENT_UHD_MODULE_DIR ${uhd_libdir}/uhd/modules
-    CACHE PATH "Where to install the virtual USRP; elsewhere, set UHD_MODULE_PATH to match")
+# UHD searches uhd/modules beside its own library, and nothing under /usr/local. An install
+# to a private prefix stays inside it, and needs UHD_MODULE_PATH.
+set(NONCOHERENT_UHD_MODULE_DIR "" CACHE PATH "Where to install the virtual USRP, if not the default")
+if(NONCOHERENT_UHD_MODULE_DIR)
+    set(module_dir ${NONCOHERENT_UHD_MODULE_DIR})
+elseif(CMAKE_INSTALL_PREFIX MATCHES "^/usr(/local)?/?$")
+    get_filename_component(uhd_libdir ${UHD_LIBRARIES} DIRECTORY)
+    set(module_dir ${uhd_libdir}/uhd/modules)
+else()
+    set(module_dir ${CMAKE_INSTALL_LIBDIR}/uhd/modules)
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(noncoherent-virtual-usrp MODULE ${sources})
@@ -22,4 +29,4 @@ target_link_options(noncoherent-virtual-usrp
 # UHD tries to load every file in the folder, so nothing else may go there.
 set_target_properties(noncoherent-virtual-usrp PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/uhd_modules)
-install(TARGETS noncoherent-virtual-usrp DESTINATION ${NONCOHERENT_UHD_MODULE_DIR})
+install(TARGETS noncoherent-virtual-usrp DESTINATION ${module_dir})

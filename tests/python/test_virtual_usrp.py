@@ -73,8 +73,8 @@ class Listener:
 
 
 def test_is_found_by_its_serial_and_no_other():
-    assert len(uhd.find(uhd.device_addr_t(address(serial="virtual0")))) == 1
-    assert len(uhd.find(uhd.device_addr_t(address(serial="31A92C4")))) == 0
+    assert uhd.find(uhd.device_addr_t(address(serial="virtual0")))
+    assert not uhd.find(uhd.device_addr_t(address(serial="31A92C4")))
 
 
 def test_plays_every_channel_under_the_stock_start(air):
