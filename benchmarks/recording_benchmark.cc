@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The reader beside a plain read of the same cached file, which converts nothing.
-#include <gnuradio/noncoherent/recording.h>
+#include "harness.h"
 
-#include <benchmark/benchmark.h>
+#include <gnuradio/noncoherent/recording.h>
 
 #include <cstdio>
 
@@ -53,6 +53,8 @@ BENCHMARK_CAPTURE(recording_read, cf32, "cf32_le", 8);
 BENCHMARK_CAPTURE(recording_fread, cf32, 8);
 BENCHMARK_CAPTURE(recording_read, ci16, "ci16_le", 4);
 BENCHMARK_CAPTURE(recording_fread, ci16, 4);
+const bool recording_compared = compare("recording_read/cf32", "recording_fread/cf32") &&
+                                compare("recording_read/ci16", "recording_fread/ci16");
 
 } // namespace
 } // namespace gr::noncoherent

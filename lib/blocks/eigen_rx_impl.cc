@@ -48,11 +48,12 @@ eigen_rx::sptr eigen_rx::make(const waveform& format,
                               int max_iterations,
                               const std::string& demodulator,
                               double false_alarm_rate,
-                              int max_carrier_offset)
+                              int max_carrier_offset,
+                              const std::string& beams)
 {
     auto sync =
         ofdm_sync::make(format, num_antennas, false_alarm_rate, max_carrier_offset);
-    auto decoder = turbo_decoder::make(format, num_antennas, true, num_modes, subbands,
+    auto decoder = turbo_decoder::make(format, num_antennas, beams, num_modes, subbands,
                                        max_iterations, demodulator);
     return gnuradio::make_block_sptr<eigen_rx_impl>(num_antennas, std::move(sync),
                                                     std::move(decoder));

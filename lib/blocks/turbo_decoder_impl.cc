@@ -105,7 +105,7 @@ private:
 
 turbo_decoder::sptr turbo_decoder::make(const waveform& format,
                                         int num_inputs,
-                                        bool suppress,
+                                        const std::string& beams,
                                         int num_modes,
                                         int subbands,
                                         int max_iterations,
@@ -113,7 +113,7 @@ turbo_decoder::sptr turbo_decoder::make(const waveform& format,
 {
     require_range("num_inputs", num_inputs, 1, max_antennas);
     decoder_options options;
-    options.beams.suppress = suppress;
+    options.beams.method = beam_method_named(beams);
     options.beams.modes =
         in_range("num_modes", num_modes, 0, std::min<double>(num_inputs, max_dimensions));
     options.beams.subbands =

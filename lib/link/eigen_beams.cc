@@ -35,6 +35,7 @@ size_t finest_split(const training_tiles& tiles, size_t inputs, size_t limit)
 
 eigen_beams::eigen_beams(const frame_layout& layout, const combiner_options& options)
     : d_layout(layout),
+      d_method(options.method),
       d_combiner(layout.tile_size(), options),
       d_known(tiles_by_column(layout, true)),
       d_all(tiles_by_column(layout, false)),
@@ -54,8 +55,12 @@ void eigen_beams::train(input_planes frame, tile_demodulator& demodulator)
         d_inputs = d_reduced.in();
     }
     std::fill(d_all.scales.begin(), d_all.scales.end(), 1);
-    d_subbands = d_combiner.train(d_inputs, d_known, d_symbols.data(),
-                                  finest_split(d_known, d_inputs.size(), 25));
+    if (d_method == beam_method::paper)
+        d_subbands = {d_combiner.train_as_paper(d_inputs, d_known, d_symbols.data(),
+                                                {0, d_layout.size()})};
+    else
+        d_subbands = d_combiner.train(d_inputs, d_known, d_symbols.data(),
+                                      finest_split(d_known, d_inputs.size(), 25));
     project(demodulator);
     demodulator.load(d_modes.in());
 }

@@ -42,6 +42,7 @@ private:
     float residual(size_t tile) const;
 
     const frame_layout& d_layout;
+    beam_method d_method;
     combiner d_combiner;
     training_tiles d_known, d_all;
     std::vector<cfloat> d_symbols;

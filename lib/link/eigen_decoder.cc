@@ -6,12 +6,22 @@
 namespace gr::noncoherent {
 
 eigen_decoder::eigen_decoder(const waveform_settings& s, const decoder_options& options)
+    : eigen_decoder(
+          frame_layout(s), frame_code(s, frame_layout(s).channel_bits()), options)
+{
+}
+
+eigen_decoder::eigen_decoder(const frame_layout& layout,
+                             const frame_code& code,
+                             const decoder_options& options)
     : d_options(options),
-      d_layout(s),
-      d_code(s, d_layout.channel_bits()),
+      d_layout(layout),
+      d_code(code),
       d_beams(d_layout, options.beams),
-      d_demodulator(
-          s.order, d_layout.tile_size(), d_layout.data_positions(), options.demodulator),
+      d_demodulator(layout.order(),
+                    layout.tile_size(),
+                    layout.data_positions(),
+                    options.demodulator),
       d_decoder(d_code.code(), d_demodulator.bit_slots(), d_demodulator.priors().size())
 {
     require_range("max_iterations", options.max_iterations, 1, 1000);
@@ -26,7 +36,11 @@ bool eigen_decoder::open(decoded_frame& result) const
 
 decoded_frame eigen_decoder::decode(input_planes frame)
 {
-    constexpr int max_retrainings = 3;
+    // The paper's receiver does not retrain, and its soft symbols come from one mode
+    // alone.
+    const bool papers = d_options.beams.method == beam_method::paper ||
+                        d_options.demodulator == demodulator_kind::parallel;
+    const int max_retrainings = papers ? 0 : 3;
     d_demodulator.reset();
     d_decoder.reset();
     d_beams.train(frame, d_demodulator);
@@ -48,7 +62,7 @@ decoded_frame eigen_decoder::decode(input_planes frame)
 
         // Retraining costs several iterations, so it waits until they gain little; and
         // each one waits longer, for symbols that are better than the last one had.
-        if (d_options.retrain && result.retrainings < max_retrainings &&
+        if (result.retrainings < max_retrainings &&
             since_training >= 2 + 2 * result.retrainings && progress.stalled(1, 0.7f)) {
             d_beams.retrain(d_demodulator);
             trained_at = result.iterations;

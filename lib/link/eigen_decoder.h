@@ -13,8 +13,6 @@ struct decoder_options {
     combiner_options beams;
     demodulator_kind demodulator = demodulator_kind::joint;
     int max_iterations = 40;
-    bool retrain =
-        true; ///< whether a frame that is slow to converge may learn its beams again
 };
 
 struct decoded_frame {
@@ -36,6 +34,9 @@ class eigen_decoder
 {
 public:
     eigen_decoder(const waveform_settings& settings, const decoder_options& options);
+    eigen_decoder(const frame_layout& layout,
+                  const frame_code& code,
+                  const decoder_options& options);
     eigen_decoder(const eigen_decoder&) = delete;
 
     /// `frame` is [input][symbol][carrier], for any number of inputs.

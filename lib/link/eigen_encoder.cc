@@ -5,10 +5,15 @@
 namespace gr::noncoherent {
 
 eigen_encoder::eigen_encoder(const waveform_settings& s)
-    : d_layout(s),
-      d_code(s, d_layout.channel_bits()),
-      d_bits(psk_bits(s.order)),
-      d_points(psk_points(s.order))
+    : eigen_encoder(frame_layout(s), frame_code(s, frame_layout(s).channel_bits()))
+{
+}
+
+eigen_encoder::eigen_encoder(const frame_layout& layout, const frame_code& code)
+    : d_layout(layout),
+      d_code(code),
+      d_bits(psk_bits(layout.order())),
+      d_points(psk_points(layout.order()))
 {
 }
 

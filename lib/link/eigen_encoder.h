@@ -12,6 +12,7 @@ class eigen_encoder
 {
 public:
     explicit eigen_encoder(const waveform_settings& settings);
+    eigen_encoder(const frame_layout& layout, const frame_code& code);
 
     const frame_layout& layout() const { return d_layout; }
     size_t content_bytes() const { return d_code.content_bytes(); }

@@ -7,15 +7,18 @@
 
 namespace gr::noncoherent {
 
-frame_layout::frame_layout(const waveform_settings& s)
+frame_layout::frame_layout(const waveform_settings& s, bool with_preamble)
     : d_tile_symbols(s.tile_symbols),
       d_tile_carriers(s.tile_carriers),
-      d_rows((preamble_length(s) + s.data_symbols) / s.tile_symbols),
+      d_rows(((with_preamble ? preamble_length(s) : 0) + s.data_symbols) /
+             s.tile_symbols),
       d_columns(s.carriers / s.tile_carriers),
       d_bits(std::countr_zero(static_cast<unsigned>(s.order)))
 {
     place_pilot_tiles(s);
     draw_symbols(s);
+    if (with_preamble)
+        write_preamble(s);
     for (size_t row = 0; row < d_rows; ++row)
         for (size_t column = 0; column < d_columns; ++column)
             for (size_t t = 0; t < tile_size() && !is_known(row, column); ++t)
@@ -26,8 +29,8 @@ frame_layout::frame_layout(const waveform_settings& s)
 /// section of the band, which spreads any run of them evenly over the carriers.
 void frame_layout::place_pilot_tiles(const waveform_settings& s)
 {
-    const size_t first_row = preamble_length(s) / d_tile_symbols,
-                 data_rows = d_rows - first_row;
+    const size_t data_rows = s.data_symbols / d_tile_symbols,
+                 first_row = d_rows - data_rows;
     d_known.assign(first_row * d_columns, true);
     d_known.resize(d_rows * d_columns, false);
 
@@ -49,7 +52,10 @@ void frame_layout::draw_symbols(const waveform_settings& s)
     d_background.resize(size());
     for (auto& symbol : d_background)
         symbol = phasor(static_cast<double>(random.below(s.order)) / s.order);
+}
 
+void frame_layout::write_preamble(const waveform_settings& s)
+{
     const preamble_roots roots(s);
     for (int symbol = 0; symbol < sync_symbols; ++symbol)
         for (int column = 0; column < s.carriers; ++column) {

@@ -10,12 +10,14 @@ namespace gr::noncoherent {
 class frame_layout
 {
 public:
-    /// The settings must have passed a waveform's checks.
-    explicit frame_layout(const waveform_settings& settings);
+    /// The settings must have passed a waveform's checks. Simulations that need no
+    /// synchronisation can do without the preamble.
+    explicit frame_layout(const waveform_settings& settings, bool with_preamble = true);
 
     size_t symbols() const { return d_rows * d_tile_symbols; }
     size_t carriers() const { return d_columns * d_tile_carriers; }
     size_t size() const { return symbols() * carriers(); }
+    int order() const { return 1 << d_bits; }
     size_t rows() const { return d_rows; }
     size_t columns() const { return d_columns; }
     size_t tile_carriers() const { return d_tile_carriers; }
@@ -48,6 +50,7 @@ public:
 private:
     void place_pilot_tiles(const waveform_settings& settings);
     void draw_symbols(const waveform_settings& settings);
+    void write_preamble(const waveform_settings& settings);
 
     size_t d_tile_symbols, d_tile_carriers, d_rows, d_columns, d_bits;
     std::vector<bool> d_known;

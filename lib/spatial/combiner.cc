@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spatial/combiner.h"
 #include "kernels/vectors.h"
+#include "support/require.h"
 
 #include <algorithm>
 #include <bit>
 #include <numeric>
 
 namespace gr::noncoherent {
+
+beam_method beam_method_named(std::string_view name)
+{
+    return static_cast<beam_method>(
+        require_choice("beams", name, {"none", "adaptive", "paper"}));
+}
 
 combiner::combiner(size_t T, const combiner_options& options) : d_T(T), d_options(options)
 {
@@ -61,11 +68,19 @@ std::vector<combiner::candidate> combiner::split(size_t subbands) const
         sums.end_column = d_cells[end - 1].end_column;
         sums.end_tile = d_cells[end - 1].end_tile;
 
+        if (d_options.known_noise > 0) {
+            matrix whiten(sums.samples.rows, sums.samples.rows);
+            for (size_t n = 0; n < whiten.rows; ++n)
+                whiten(n, n) = 1 / std::sqrt(d_options.known_noise);
+            result.push_back({std::move(sums), whiten, 1.0 / d_T});
+            continue;
+        }
+
         matrix noise = sums.samples;
         noise.add(sums.channels, -static_cast<double>(d_T));
         for (size_t n = 0; n < noise.rows; ++n) // what rounding leaves of the difference
             noise(n, n) += 1e-6 * sums.samples(n, n);
-        if (!d_options.suppress) {
+        if (!suppresses()) {
             noise.keep_diagonal();
             sums.channels.keep_diagonal();
         }
@@ -75,7 +90,7 @@ std::vector<combiner::candidate> combiner::split(size_t subbands) const
         // SINR (Reed, Mallett and Brennan, 1974). Their noise is then 1 / fit^2.
         const double v = sums.tiles() * (d_T - 1.0);
         const double fit =
-            std::max(0.02, 1 - (d_options.suppress ? noise.rows - 0.5 : 0.5) / v);
+            std::max(0.02, 1 - (suppresses() ? noise.rows - 0.5 : 0.5) / v);
         noise.scale(1 / (v * fit * fit));
         result.push_back({std::move(sums), whitener(noise), fit / d_T});
     }
@@ -114,7 +129,7 @@ subband_beams combiner::beams(const candidate& subband) const
         // Noise alone gives eigenvalues up to the Marchenko-Pastur edge. Above it, a mode
         // is worth its cost if it adds a fiftieth to the signal.
         const double ratio =
-            d_options.suppress ? static_cast<double>(snr.size()) / sums.tiles() : 0;
+            suppresses() ? static_cast<double>(snr.size()) / sums.tiles() : 0;
         const double edge = subband.channel_noise * (ratio + 2 * std::sqrt(ratio));
         double collected = snr[0];
         for (count = 1; count < snr.size() && snr[count] > std::max(edge, collected / 50);
@@ -152,6 +167,43 @@ std::vector<subband_beams> combiner::train(input_planes y,
     result.reserve(best.size());
     for (const auto& subband : best)
         result.push_back(beams(subband));
+    return result;
+}
+
+subband_beams combiner::train_as_paper(input_planes y,
+                                       const training_tiles& tiles,
+                                       const cfloat* symbols,
+                                       const region& frame)
+{
+    measure(y, tiles, symbols, 1);
+    const statistics& sums = d_cells[0];
+    const matrix r = mean_covariance(y, frame);
+
+    // The dominant modes are those with more signal than noise, which is the least
+    // eigenvalue.
+    eigenmodes dominant = decompose(r);
+    const auto above = [](const std::vector<double>& values, double limit) {
+        return std::max<size_t>(1, std::count_if(values.begin(), values.end(),
+                                                 [&](double v) { return v > limit; }));
+    };
+    if (y.size() > 4)
+        dominant.filter.resize_rows(std::max(
+            d_options.modes, above(dominant.values, 2 * dominant.values.back())));
+    eigenmodes beams = decompose(filtered(dominant.filter, sums.channels),
+                                 whitener(filtered(dominant.filter, r)));
+    beams.filter.resize_rows(
+        d_options.modes > 0 ? d_options.modes : above(beams.values, 0.5 * sums.tiles()));
+
+    subband_beams result{0, sums.end_column, beams.filter * dominant.filter, {}};
+    const matrix power = filtered(result.filter, sums.samples);
+    for (size_t l = 0; l < result.filter.rows; ++l) {
+        const double signal = beams.values[l] / sums.tiles(),
+                     total = power(l, l).real() / (sums.tiles() * d_T);
+        const double noise =
+            std::max({(total - signal) * d_T / (d_T - 1), 1e-6 * total, 1e-30});
+        result.filter.scale_row(l, 1 / std::sqrt(noise));
+        result.snr.push_back(std::max(1e-3, signal / noise - 1.0 / d_T));
+    }
     return result;
 }
 

@@ -4,6 +4,7 @@
 #include "spatial/filter.h"
 
 #include <cstdint>
+#include <string_view>
 
 namespace gr::noncoherent {
 
@@ -22,10 +23,27 @@ struct subband_beams {
     std::vector<double> snr; ///< each output's mean signal power, strongest first
 };
 
+enum class beam_method {
+    /// The inputs are already modes, with independent noise.
+    none,
+    /// As the combiner class describes.
+    adaptive,
+    /// Jacobsen, Barriac and Madhow's: over the whole band, project on the dominant modes
+    /// of
+    /// R, solve (A, R), and keep the correlators whose eigenvalue exceeds 0.5.
+    paper,
+};
+
+beam_method beam_method_named(std::string_view name);
+
 struct combiner_options {
-    bool suppress = true; ///< false takes the inputs for independent modes
-    size_t subbands = 0;  ///< 0 chooses
-    size_t modes = 0;     ///< 0 chooses
+    beam_method method = beam_method::adaptive;
+    size_t subbands = 0; ///< 0 chooses
+    size_t modes = 0;    ///< 0 chooses
+
+    /// 0 estimates it. Only a simulation's reference receiver is told the power of the
+    /// noise, which it then takes to be white.
+    double known_noise = 0;
 };
 
 /// DMMSE beams with the number of subbands and of modes chosen from the data.
@@ -48,6 +66,12 @@ public:
                                      const cfloat* symbols,
                                      size_t cells);
 
+    /// The paper's beams. R is taken over `frame`.
+    subband_beams train_as_paper(input_planes y,
+                                 const training_tiles& tiles,
+                                 const cfloat* symbols,
+                                 const region& frame);
+
     /// The mean of y y^H over the tiles of the last training.
     matrix input_covariance() const;
 
@@ -69,6 +93,7 @@ private:
         double channel_noise; ///< the noise in each whitened entry of p
     };
 
+    bool suppresses() const { return d_options.method != beam_method::none; }
     void measure(input_planes y,
                  const training_tiles& tiles,
                  const cfloat* symbols,

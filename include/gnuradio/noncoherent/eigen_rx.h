@@ -26,7 +26,8 @@ public:
                      int max_iterations = 40,
                      const std::string& demodulator = "joint",
                      double false_alarm_rate = 1e-10,
-                     int max_carrier_offset = 10);
+                     int max_carrier_offset = 10,
+                     const std::string& beams = "adaptive");
 
     virtual sync_statistics sync_counts() const = 0;
     virtual decoder_statistics decoder_counts() const = 0;

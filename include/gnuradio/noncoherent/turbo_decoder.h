@@ -31,17 +31,19 @@ class NONCOHERENT_API turbo_decoder : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<turbo_decoder>;
 
-    /// \param suppress        false takes the inputs for modes with independent noise, as
-    /// they
-    ///                        come from eigen_projector or dmmse_suppressor. true takes
-    ///                        them for antennas, and forms the DMMSE beams itself.
+    /// \param beams           "none" takes the inputs for modes with independent noise,
+    /// as
+    ///                        they come from eigen_projector or dmmse_suppressor.
+    ///                        "adaptive" takes them for antennas, and forms DMMSE beams
+    ///                        itself; "paper" does so as Jacobsen, Barriac and Madhow
+    ///                        describe.
     /// \param num_modes       how many modes to demodulate; 0 chooses for each frame
     /// \param subbands        likewise
     /// \param max_iterations  1 to 1000; a frame that stops improving is given up sooner
     /// \param demodulator     "joint", or "parallel" for the paper's
     static sptr make(const waveform& format,
                      int num_inputs,
-                     bool suppress = false,
+                     const std::string& beams = "none",
                      int num_modes = 0,
                      int subbands = 0,
                      int max_iterations = 40,

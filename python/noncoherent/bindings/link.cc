@@ -51,10 +51,11 @@ void bind_eigen_blocks(py::module& module)
 
     block_class<turbo_decoder, gr::sync_block>(
         module, "turbo_decoder",
-        "Decodes frames of the eigen scheme into PDUs. With suppress, it forms its own "
+        "Decodes frames of the eigen scheme into PDUs. Unless beams is 'none', it forms "
+        "its own "
         "beams.")
         .def(py::init(&turbo_decoder::make), "waveform"_a, "num_inputs"_a,
-             "suppress"_a = false, "num_modes"_a = 0, "subbands"_a = 0,
+             "beams"_a = "none", "num_modes"_a = 0, "subbands"_a = 0,
              "max_iterations"_a = 40, "demodulator"_a = "joint")
         .def("statistics", &turbo_decoder::statistics, "A decoder_statistics.");
 
@@ -69,7 +70,8 @@ void bind_eigen_blocks(py::module& module)
         "choose.")
         .def(py::init(&eigen_rx::make), "waveform"_a, "num_antennas"_a, "num_modes"_a = 0,
              "subbands"_a = 0, "max_iterations"_a = 40, "demodulator"_a = "joint",
-             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10)
+             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10,
+             "beams"_a = "adaptive")
         .def("sync_counts", &eigen_rx::sync_counts, "A sync_statistics.")
         .def("decoder_counts", &eigen_rx::decoder_counts, "A decoder_statistics.");
 }

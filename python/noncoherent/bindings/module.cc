@@ -3,6 +3,12 @@
 
 #include <gnuradio/noncoherent/api.h>
 
+namespace gr::noncoherent {
+
+void bind_simulation(py::module& module);
+
+} // namespace gr::noncoherent
+
 PYBIND11_MODULE(noncoherent_python, module)
 {
     using namespace gr::noncoherent;
@@ -18,4 +24,5 @@ PYBIND11_MODULE(noncoherent_python, module)
     bind_spatial(module);
     bind_link(module);
     bind_channel(module);
+    bind_simulation(module);
 }

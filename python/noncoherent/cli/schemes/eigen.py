@@ -28,6 +28,12 @@ class Eigen:
             default="joint",
             help="parallel is the paper's demodulator (default: joint)",
         )
+        group.add_argument(
+            "--beams",
+            choices=["adaptive", "paper"],
+            default="adaptive",
+            help="paper keeps whole-band correlators with eigenvalues over 0.5 (default: adaptive)",
+        )
 
     def transmitter(self, form: waveform, users: int, args: argparse.Namespace) -> Transmitter:
         _require_one(users)
@@ -44,6 +50,7 @@ class Eigen:
             num_modes=args.modes,
             subbands=args.subbands,
             demodulator=args.demod,
+            beams=args.beams,
             max_carrier_offset=args.max_carrier_offset,
         )
         return Receiver(block, ["packets"])
