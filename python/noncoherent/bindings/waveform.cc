@@ -62,6 +62,18 @@ void define_constructor(py::class_<waveform>& type,
              "code"_a = absent, "code_rate"_a = absent, "link_id"_a = absent, doc);
 }
 
+/// The call that makes it: only the settings that differ from the default's.
+py::str represent(const py::object& self)
+{
+    const py::object parse = py::module::import("json").attr("loads");
+    const py::dict usual = parse(waveform().to_json());
+    py::list changes;
+    for (const auto& [key, value] : py::dict(parse(self.attr("to_json")())))
+        if (value.not_equal(usual[key]))
+            changes.append(py::str("{}={!r}").format(key, value));
+    return py::str("waveform({})").format(py::str(", ").attr("join")(changes));
+}
+
 } // namespace
 
 void bind_waveform(py::module& module)
@@ -117,6 +129,7 @@ void bind_waveform(py::module& module)
         .def(
             "pilots", &waveform::pilots,
             "frame_symbols x carriers known symbols, 0 where none, for dmmse_suppressor.")
+        .def("__repr__", &represent)
         .def("to_json", &waveform::to_json, "The text of a waveform file.")
         .def_static(
             "load",
