@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiles every example with grcc, runs it with no display, and checks what comes out.
+
+examples/NAME.grc needs a function test_NAME here. Its `example` fixture is the generated
+class: call it with the values of the Parameter blocks, and reach each block by its id.
+"""
+import os
+import random
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import blocks
+from gnuradio.noncoherent import cli
+from gnuradio.noncoherent.dashboard import ANGLES
+
+from companion_tools import ROOT, application, load, running, wait_until
+from virtual_radio import read_recording
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+PAYLOAD = random.Random(1).randbytes(20_000)
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    """One grcc for all, since most of its time goes on reading the block library."""
+    folder = tmp_path_factory.mktemp("examples")
+    result = subprocess.run(["grcc", "-o", folder, *EXAMPLES], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return folder
+
+
+@pytest.fixture
+def example(request, compiled, tmp_path, monkeypatch):
+    """Also moves to an empty folder, where PAYLOAD is in sent.bin."""
+    monkeypatch.chdir(tmp_path)
+    Path("sent.bin").write_bytes(PAYLOAD)
+    application()
+    return load(compiled / (request.function.__name__.removeprefix("test_") + ".py"))
+
+
+def command(line):
+    assert cli.main(line.split()) == 0
+
+
+@pytest.fixture
+def on_air(example):
+    """PAYLOAD as four antennas hear it past an interferer, in air.sigmf-meta."""
+    command("tx sent.bin -o sent.sigmf-meta")
+    command("channel sent.sigmf-meta -o air.sigmf-meta --antennas 4 --snr 15 --interferer-db 6")
+
+
+def receive(graph, expected=PAYLOAD):
+    """Waits for the file, and for the dashboard to show a decoded frame."""
+    wait_until(lambda: graph.collector.progress().complete)
+    assert Path("received.bin").read_bytes() == expected
+    wait_until(lambda: graph.dashboard.shown.get("frames_ok"))
+    assert graph.dashboard.dropped == 0
+
+
+def after_change(graph):
+    """What the dashboard shows once the frames that were under way have passed."""
+    frames = graph.transmitter.frames_sent()
+    wait_until(lambda: graph.dashboard.shown["frames"] > frames + 2)
+    return dict(graph.dashboard.shown)
+
+
+def gain(shown, angle):
+    return np.interp(angle, ANGLES, shown["pattern"])
+
+
+def test_every_example_has_a_check():
+    assert EXAMPLES
+    for path in EXAMPLES:
+        check = globals().get(f"test_{path.stem}")
+        assert check, f"{path.name} needs a test_{path.stem}"
+        assert "example" in check.__code__.co_varnames, f"test_{path.stem} must run the example"
+
+
+def test_no_example_searches_the_network_for_a_radio(compiled):
+    """Without a type, UHD broadcasts."""
+    for path in compiled.glob("*.py"):
+        code = path.read_text()
+        assert "uhd.usrp_" not in code or 'address="type=virtual,' in code, path.stem
+
+
+def test_simulated_link(example):
+    with running(example()) as graph:
+        receive(graph, Path(os.__file__).read_bytes())
+        first = after_change(graph)
+        assert gain(first, 35) < gain(first, -10) - 12
+
+        graph.set_interferer_angle(-25)
+        turned = after_change(graph)
+        assert gain(turned, -25) < min(gain(turned, -10), gain(first, -25)) - 8
+
+        graph.set_interferer_db(-30)
+        quiet = after_change(graph)
+        assert np.mean(quiet["level_db"]) < np.mean(turned["level_db"]) - 8
+
+        graph.set_snr(0)
+        assert after_change(graph)["snr_db"] == pytest.approx(quiet["snr_db"] - 10, abs=2)
+
+
+def test_primitive_receiver(example):
+    with running(example(sent="sent.bin")) as graph:
+        receive(graph)
+        wait_until(lambda: "pattern" in graph.dashboard.shown)
+    # The strongest eigenbeam is the interferer's.
+    assert ANGLES[np.argmax(graph.dashboard.shown["pattern"])] == pytest.approx(35, abs=6)
+
+
+def test_usrp_transmit(example):
+    # Unpaced, so that a busy machine cannot cause an underflow.
+    graph = example(sent="sent.bin", address="type=virtual,capture=sent.sigmf-meta")
+    with running(graph):
+        enough = (graph.sender.packets() + 1) * graph.waveform.frame_samples
+        wait_until(lambda: graph.usrp.nitems_read(0) > enough)
+    command("rx sent.sigmf-meta -o received.bin")
+    assert Path("received.bin").read_bytes() == PAYLOAD
+    assert read_recording(Path("sent.sigmf-meta"))[1]["captures"][0]["core:frequency"] == 2.45e9
+
+
+def test_usrp_receive(example, on_air):
+    # The recording loops, so frames lost to an overflow come round again.
+    with running(example()) as graph:
+        receive(graph)
+
+
+def test_replay_sigmf(example, on_air):
+    with running(example()) as graph:
+        receive(graph)
+        frames = len(range(0, len(PAYLOAD), graph.waveform.payload_bytes - 16))
+        wait_until(lambda: graph.dashboard.shown["frames_ok"] == frames)  # the last one is drawn
+
+
+def test_replay_files(example, on_air):
+    for index, samples in enumerate(read_recording(Path("air.sigmf-meta"))[0]):
+        samples.tofile(f"antenna{index}.cf32")
+    with running(example()) as graph:
+        receive(graph)
+
+
+def test_stock_receiver(example):
+    graph = example()
+    array, single = blocks.vector_sink_b(), blocks.vector_sink_b()
+    graph.connect(graph.array_receiver, array)
+    graph.connect(graph.single_receiver, single)
+    with running(graph):
+        wait_until(lambda: array.nitems_read(0) >= 200 * 64)
+    # The bytes count up, so a step of any other size is a lost packet.
+    assert (np.diff(array.data()) % 256 == 1).all()
+    assert len(single.data()) == 0
