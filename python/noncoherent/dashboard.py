@@ -144,6 +144,7 @@ class dashboard(gr.hier_block2):
         self._timer = QtCore.QTimer(self._widget)
         self._timer.timeout.connect(self._refresh)
         self._timer.start(round(1000 * interval))
+        QtCore.QTimer.singleShot(0, self._make_room)
 
     def widget(self) -> QtWidgets.QWidget:
         return self._widget
@@ -188,6 +189,11 @@ class dashboard(gr.hier_block2):
                 plot.setMinimumSize(300, 250)
                 row.addWidget(plot, 2 if key == "pattern" else 1)
         column.addWidget(QtWidgets.QLabel(CALIBRATION_NOTE))
+
+    def _make_room(self) -> None:
+        """Companion's window opens small, and would hide half the plots behind scroll bars."""
+        window = self._widget.window()
+        window.resize(window.size().expandedTo(QtCore.QSize(1040, 700)))
 
     def _refresh(self) -> None:
         for port, inbox in self._inboxes.items():
