@@ -96,23 +96,42 @@ HWY_INLINE vec dominant_vector(
     return apply_channel(count, T, modes, g, splat(1), scratch);
 }
 
+/// m_t from the channel that the soft symbols give, less most of symbol t's own term in
+/// it.
+HWY_INLINE void combine_with_symbols(
+    size_t count, size_t T, const float* modes, const float* soft, float* metric)
+{
+
+    complex_vec g[max_modes];
+    const vec scale = splat(2.0f / T);
+    const vec g_power = fit_channel(count, T, modes, soft, g) * scale * scale;
+    apply_channel(count, T, modes, g, scale, metric);
+    const vec kept = splat(2.0f / 3) * reciprocal(g_power + splat(1e-12f));
+    for (size_t t = 0; t < T; ++t) {
+        vec own = hn::Neg(add_power(splat(0), load_symbol(metric, t)) * kept);
+        for (size_t l = 0; l < count; ++l)
+            own = add_power(own, load_symbol(modes, l * T + t));
+        for (const size_t at : {2 * t * lanes, (2 * t + 1) * lanes})
+            store(hn::NegMulAdd(own * scale, load(soft + at), load(metric + at)),
+                  metric + at);
+    }
+}
+
 void combine_tiles(
     size_t count, size_t T, const float* modes, const float* soft, float* metric)
 {
     const vec per_symbol = splat(1.0f / T);
     complex_vec g[max_modes];
     for (size_t lane = 0; lane < lanes; lane += width) {
-        vec scale = per_symbol;
         if (soft != nullptr) {
-            fit_channel(count, T, modes + lane, soft + lane, g);
-        } else {
-            // Noise of up to unit power is part of the energy, but a faded tile still
-            // counts.
-            const vec power =
-                dominant_vector(count, T, modes + lane, g, metric + lane) * per_symbol;
-            scale = hn::Sqrt(hn::Max(power - splat(0.8f), power * splat(0.3f)));
+            combine_with_symbols(count, T, modes + lane, soft + lane, metric + lane);
+            continue;
         }
-        apply_channel(count, T, modes + lane, g, scale + scale, metric + lane);
+        // Noise of up to unit power is part of the energy, but a faded tile still counts.
+        const vec power =
+            dominant_vector(count, T, modes + lane, g, metric + lane) * per_symbol;
+        const vec amplitude = hn::Sqrt(hn::Max(power - splat(0.8f), power * splat(0.3f)));
+        apply_channel(count, T, modes + lane, g, amplitude + amplitude, metric + lane);
     }
 }
 

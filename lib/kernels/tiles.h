@@ -19,6 +19,11 @@ inline constexpr size_t max_modes = 16;
 /// T lambda / (1 + T lambda), with lambda its mean signal power. The exact likelihood is
 /// then exp(|Z conj(x)|^2 / T), and the above is its tangent at g = Z conj(x) / T.
 ///
+/// When g comes from soft symbols, symbol t's own term in it, |z_t|^2 s_t / T, would echo
+/// its last estimate back to it, so that is left out of m_t. Two thirds of the part along
+/// g stay in, because the trellis still sums over the tile's phase; all or none is 0.1 dB
+/// worse.
+///
 /// @param modes  [count][T][2][lanes]
 /// @param soft   [T][2][lanes], estimates of s_t from which to take g; or null, for the
 ///               tile's dominant singular vector with an amplitude from its energy

@@ -54,7 +54,7 @@ decoded_frame eigen_decoder::decode(input_planes frame)
         const int since_training = result.iterations - trained_at;
 
         const bool hopeless =
-            since_training > 2 && progress.stalled(2, 0.99f) && !progress.promising();
+            since_training > 4 && progress.stalled(4, 0.995f) && !progress.promising();
         const bool last = hopeless || result.iterations == d_options.max_iterations;
         result.crc_ok = (last || progress.promising()) && open(result);
         if (result.crc_ok || last)

@@ -13,11 +13,11 @@ using kernels::lanes;
 
 namespace {
 
-/// Three phases between neighbouring points lose nothing measurable; the paper takes
-/// five.
-unsigned phase_grid(int order, demodulator_kind kind)
+/// The paper takes five phases between neighbouring points. Three lose 0.05 dB, which
+/// only a frame that needs many passes can feel.
+unsigned phase_grid(int order, demodulator_kind kind, int passes)
 {
-    if (order == 4 && kind == demodulator_kind::parallel)
+    if (order == 4 && (kind == demodulator_kind::parallel || passes >= 4))
         return 20;
     return std::max(12, 3 * order);
 }
@@ -40,7 +40,6 @@ tile_demodulator::tile_demodulator(int order,
       d_tiles(positions.size() / T),
       d_groups((d_tiles + lanes - 1) / lanes),
       d_kind(kind),
-      d_phases(phase_grid(order, kind)),
       d_index(d_groups * tile_floats()),
       d_soft(d_index.size()),
       d_priors(d_groups * bit_floats(), 1),
@@ -77,7 +76,7 @@ float tile_demodulator::mode_scale(float snr) const
 
 void tile_demodulator::reset()
 {
-    d_have_soft = false;
+    d_passes = 0;
     std::fill(d_priors.begin(), d_priors.end(), 1);
 }
 
@@ -102,12 +101,12 @@ void tile_demodulator::demodulate()
         }
         float* soft = &d_soft[group * tile_floats()];
         kernels::combine_modes(d_modes, d_T, &d_samples[group * d_modes * tile_floats()],
-                               d_have_soft ? soft : nullptr, d_metric.data());
-        kernels::differential_bcjr(d_order, d_phases, d_T, d_metric.data(),
-                                   &d_priors[group * bit_floats()],
+                               d_passes > 0 ? soft : nullptr, d_metric.data());
+        kernels::differential_bcjr(d_order, phase_grid(d_order, d_kind, d_passes), d_T,
+                                   d_metric.data(), &d_priors[group * bit_floats()],
                                    &d_extrinsic[group * bit_floats()], soft);
     }
-    d_have_soft = true;
+    ++d_passes;
 }
 
 void tile_demodulator::demodulate_modes_apart(size_t group)
@@ -118,9 +117,9 @@ void tile_demodulator::demodulate_modes_apart(size_t group)
     for (size_t l = d_modes; l-- > 0;) {
         kernels::combine_modes(1, d_T, &d_samples[(group * d_modes + l) * tile_floats()],
                                nullptr, d_metric.data());
-        kernels::differential_bcjr(d_order, d_phases, d_T, d_metric.data(),
-                                   &d_priors[group * bit_floats()], d_one_mode.data(),
-                                   &d_soft[group * tile_floats()]);
+        kernels::differential_bcjr(d_order, phase_grid(d_order, d_kind, d_passes), d_T,
+                                   d_metric.data(), &d_priors[group * bit_floats()],
+                                   d_one_mode.data(), &d_soft[group * tile_floats()]);
         for (size_t i = 0; i < d_one_mode.size(); ++i)
             extrinsic[i] = std::clamp(extrinsic[i] * d_one_mode[i], 1 / kernels::max_odds,
                                       kernels::max_odds);

@@ -62,9 +62,8 @@ private:
     size_t d_tiles;
     size_t d_groups; ///< of kernels::lanes tiles
     demodulator_kind d_kind;
-    unsigned d_phases;
     size_t d_modes = 0;
-    bool d_have_soft = false;
+    int d_passes = 0;              ///< over this frame
     volk::vector<int32_t> d_index; ///< [group][T][2][lanes], into a plane's floats
     volk::vector<float> d_samples; ///< [group][mode][T][2][lanes]
     volk::vector<float> d_soft, d_priors, d_extrinsic, d_metric, d_one_mode;
