@@ -135,11 +135,15 @@ recording_survey survey_recording(recording_reader& reader)
         survey.power_db.push_back(
             to_db(sums(n, n).real() / std::max<uint64_t>(1, survey.samples)));
         survey.bad_samples += bad[n];
-        if (bad[n] > 0)
-            survey.faults.push_back({static_cast<int>(n), "bad_samples",
-                                     "antenna " + std::to_string(n) + " has " +
-                                         std::to_string(bad[n]) +
-                                         " NaN or infinite samples"});
+        if (bad[n] == 0)
+            continue;
+        const int antenna = static_cast<int>(n);
+        std::erase_if(survey.faults,
+                      [&](const auto& fault) { return fault.antenna == antenna; });
+        survey.faults.push_back({antenna, "bad_samples",
+                                 "antenna " + std::to_string(n) + " has " +
+                                     std::to_string(bad[n]) +
+                                     " NaN or infinite samples"});
     }
     for (const double value : eigenvalues(sums))
         survey.eigenvalue_shares.push_back(value > 0 ? value / sums.trace() : 0);

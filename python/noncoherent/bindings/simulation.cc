@@ -5,12 +5,13 @@
 
 namespace gr::noncoherent {
 
-void bind_simulation(py::module& module)
-{
-    using without_gil = py::call_guard<py::gil_scoped_release>;
-    using text = const std::string&;
-    using numbers = const std::vector<double>&;
+namespace {
 
+using releasing_gil = py::call_guard<py::gil_scoped_release>;
+using number_list = const std::vector<double>&;
+
+void bind_trial_range(py::module& module)
+{
     py::class_<trial_range>(
         module, "trial_range",
         "Which trials to run. Each depends only on the seed and its own number.")
@@ -21,11 +22,15 @@ void bind_simulation(py::module& module)
         .def_readonly("seed", &trial_range::seed)
         .def_readonly("first", &trial_range::first)
         .def_readonly("count", &trial_range::count);
+}
 
+void bind_fading(py::module& module)
+{
+    using text = const std::string&;
     const array_geometry a;
     module.def(
         "mode_powers",
-        [](int antennas, numbers angles, double spread, double spacing) {
+        [](int antennas, number_list angles, double spread, double spacing) {
             return mode_powers({antennas, spacing, spread, angles});
         },
         "antennas"_a = a.antennas, "angles"_a = a.angles,
@@ -36,8 +41,8 @@ void bind_simulation(py::module& module)
     const fading_experiment e;
     module.def(
         "simulate_fading",
-        [](const trial_range& trials, double ebn0_db, numbers modes, int antennas,
-           numbers angles, double spread, double spacing,
+        [](const trial_range& trials, double ebn0_db, number_list modes, int antennas,
+           number_list angles, double spread, double spacing,
            std::optional<double> interferer_db, double interferer_angle,
            bool count_pilots, double pilot_fraction, int tile_size, int order,
            int coded_bits, text code, double code_rate, text demodulator, text beams,
@@ -68,18 +73,27 @@ void bind_simulation(py::module& module)
         "tile_size"_a = e.tile_size, "order"_a = e.order, "coded_bits"_a = e.coded_bits,
         "code"_a = e.code, "code_rate"_a = e.code_rate, "demodulator"_a = e.demodulator,
         "beams"_a = e.beams, "num_modes"_a = e.num_modes,
-        "max_iterations"_a = e.max_iterations, without_gil(),
+        "max_iterations"_a = e.max_iterations, releasing_gil(),
         "Coded frames over block fading, on modes or an array: ber, fer, bits and "
         "iterations of each.");
+}
 
+} // namespace
+
+void bind_simulation(py::module& module)
+{
+    bind_trial_range(module);
+    bind_fading(module);
+    const array_geometry a;
+    const fading_experiment e;
     module.def(
         "simulate_capacity",
-        [](const trial_range& trials, numbers modes, double snr_db, int tile_size,
+        [](const trial_range& trials, number_list modes, double snr_db, int tile_size,
            int order) {
             return simulate_capacity(modes, snr_db, tile_size, order, trials);
         },
         "trials"_a, py::kw_only(), "modes"_a, "snr_db"_a, "tile_size"_a = e.tile_size,
-        "order"_a = e.order, without_gil(),
+        "order"_a = e.order, releasing_gil(),
         "The information of each fading block, in bits per symbol; its mean is the "
         "capacity.");
 
@@ -92,7 +106,7 @@ void bind_simulation(py::module& module)
         },
         "trials"_a, py::kw_only(), "interferer_angle"_a, "snr_db"_a,
         "antennas"_a = a.antennas, "angle_spread"_a = a.angle_spread,
-        "spacing"_a = a.spacing, without_gil(),
+        "spacing"_a = a.spacing, releasing_gil(),
         "The signal and interference after an MMSE filter that knows both channels.");
 
     module.def(
@@ -105,7 +119,7 @@ void bind_simulation(py::module& module)
             return simulate_link(format, channel, frames, informed, trials);
         },
         "trials"_a, py::kw_only(), "waveform"_a, "num_antennas"_a, "snr_db"_a,
-        "emitters"_a, "frames"_a = 1, "informed"_a = false, without_gil(),
+        "emitters"_a, "frames"_a = 1, "informed"_a = false, releasing_gil(),
         "Bursts of the whole eigen link through an uncalibrated array_channel: fer, "
         "detected and goodput of each.");
 }

@@ -3,7 +3,6 @@
 
 import argparse
 import importlib
-import os
 import sys
 from typing import Optional, Sequence
 
@@ -53,7 +52,6 @@ def with_negative_values_attached(words: Sequence[str]) -> list[str]:
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
-    os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"  # GNU Radio would log among the results
     words = with_negative_values_attached(sys.argv[1:] if argv is None else argv)
     args = build_parser(words[0] if words else None).parse_args(words)
     try:
