@@ -13,6 +13,11 @@ constexpr size_t max_queued_bytes = size_t{256} << 20;
 
 size_t charge_for(const pmt::pmt_t& pdu) { return pdu_bytes(pdu).size() + 1024; }
 
+bool announces_more(const pmt::pmt_t& pdu)
+{
+    return pmt::dict_ref(pmt::car(pdu), pmt::mp("more"), pmt::PMT_F) == pmt::PMT_T;
+}
+
 } // namespace
 
 packet_queue::packet_queue(gr::block& owner,
@@ -40,6 +45,7 @@ void packet_queue::accept(const pmt::pmt_t& message)
                 "256 MB of packets are already waiting to be sent");
         d_queued_bytes += charge_for(message);
         d_packets.push_back(message);
+        d_promised = announces_more(message);
     });
 }
 
@@ -62,8 +68,7 @@ std::optional<queued_frame> packet_queue::next()
         for (auto& content : split_packet(pdu_bytes(pdu), d_content_bytes))
             d_frames.push_back({std::move(content), true, nullptr});
         d_frames.front().tx_time = pmt::dict_ref(metadata, pmt::mp("tx_time"), nullptr);
-        d_frames.back().more =
-            pmt::dict_ref(metadata, pmt::mp("more"), pmt::PMT_F) == pmt::PMT_T;
+        d_frames.back().more = announces_more(pdu);
         d_owner.message_port_pub(d_out, dictionary().add("bytes", pdu_bytes(pdu).size()));
     }
     queued_frame frame = std::move(d_frames.front());

@@ -34,6 +34,9 @@ public:
 
     std::optional<queued_frame> next();
 
+    /// Whether the last packet to arrive announced another; nothing before the first.
+    std::optional<bool> promised() const { return d_promised; }
+
 private:
     void accept(const pmt::pmt_t& message);
 
@@ -43,6 +46,7 @@ private:
     pmt::pmt_t d_in, d_out;
     std::deque<pmt::pmt_t> d_packets;
     size_t d_queued_bytes = 0;
+    std::optional<bool> d_promised;
     std::deque<queued_frame> d_frames; ///< of the packet being sent
 };
 
