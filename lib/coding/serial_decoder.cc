@@ -120,6 +120,12 @@ void serial_decoder::feed_back(std::span<float> priors)
     kernels::gather(d_sent_extrinsic.data(), d_to_priors, priors.data());
 }
 
+std::pair<float, float> serial_decoder::exchanged(size_t i) const
+{
+    const size_t window = d_inner_size / lanes, slot = i % window * lanes + i / window;
+    return {d_input[slot], d_input_extrinsic[slot]};
+}
+
 void serial_decoder::decisions(std::span<uint8_t> data) const
 {
     size_t step = 0, window = 0;

@@ -32,6 +32,10 @@ public:
     /// The current decisions: data_bytes() bytes.
     void decisions(std::span<uint8_t> data) const;
 
+    /// For EXIT charts: the odds of accumulator input `i` that the last decode() had from
+    /// the outer code, and those that it passed back.
+    std::pair<float, float> exchanged(size_t i) const;
+
 private:
     /// An outer bit that is sent more than once, and the accumulator inputs that carry
     /// it.

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/multiuser_turbo.h"
+#include "sim/rayleigh_cell.h"
+
+#include <gnuradio/noncoherent/multiuser_simulation.h>
+
+namespace gr::noncoherent {
+
+/// The transmitters, the channel and the receiver of a multiuser_experiment.
+class multiuser_bursts
+{
+public:
+    /// Checks the settings.
+    explicit multiuser_bursts(const multiuser_experiment& experiment);
+    multiuser_bursts(const multiuser_bursts&) = delete;
+
+    const rayleigh_cell& cell() const { return d_cell; }
+    const multiuser_code& code() const { return d_code; }
+    bool joint() const { return d_receiver == receiver::joint; }
+    void watch(multiuser_turbo::observer observer) { d_turbo.watch(std::move(observer)); }
+
+    /// Sends a random content for each user, and decodes the burst.
+    decoded_cell run(generator& random);
+
+    /// What a user sent in the burst under way, or in the last.
+    byte_view content(size_t user) const { return d_contents[user]; }
+    std::span<const uint8_t> channel_bits(size_t user) const { return d_bits[user]; }
+
+    /// What the receiver had of the last burst, with "pair" fading.
+    const pair_statistics& pairs() const { return d_pairs; }
+
+private:
+    enum class receiver { paper, joint, coherent };
+
+    decoded_cell run_coherent(generator& random);
+
+    receiver d_receiver;
+    bool d_by_pair;
+    rayleigh_cell d_cell;
+    double d_estimation_error;
+    multiuser_code d_code;
+    multiuser_turbo d_turbo;
+    pair_statistics d_pairs;
+    std::vector<byte_string> d_contents;
+    std::vector<std::vector<uint8_t>> d_bits;
+};
+
+} // namespace gr::noncoherent
