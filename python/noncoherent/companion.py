@@ -45,3 +45,8 @@ def cpp_pilots(pilots: Parameter) -> str:
         return _cpp_waveform(owner) + ".pilots()"
     values = (f"{{{z.real!r}f, {z.imag!r}f}}" if z else "{}" for z in map(complex, pilots()))
     return f"std::vector<gr_complex>{{{', '.join(values)}}}"
+
+
+def cpp_numbers(vector: Parameter) -> str:
+    """A vector as a braced list. Variables in it stay variables."""
+    return "{" + ", ".join(f"double({entry(vector, i)})" for i in range(len(vector()))) + "}"

@@ -152,3 +152,41 @@ def test_stock_receiver(example):
     # The bytes count up, so a step of any other size is a lost packet.
     assert (np.diff(array.data()) % 256 == 1).all()
     assert len(single.data()) == 0
+
+
+def receive_both(graph, expected):
+    """Waits for both users' files, and for their labels to show decoded frames."""
+    for user, payload in enumerate(expected):
+        wait_until(lambda: getattr(graph, f"collector{user}").progress().complete)
+        assert Path(f"received{user}.bin").read_bytes() == payload
+        wait_until(lambda: getattr(graph, f"status{user}")[0] in "123456789")
+
+
+def test_multiuser_link(example):
+    Path("other.bin").write_bytes(PAYLOAD[::-2])
+    with running(example(sent0="sent.bin", sent1="other.bin")) as graph:
+        receive_both(graph, [PAYLOAD, PAYLOAD[::-2]])
+        before = graph.receiver.user_counts(1).snr_db
+        graph.set_second_db(-9)
+        wait_until(lambda: graph.receiver.user_counts(1).snr_db < before - 3)
+
+
+def test_multiuser_usrp_transmit(example):
+    Path("other.bin").write_bytes(PAYLOAD[::-2])
+    address = "type=virtual,capture=sent.sigmf-meta"
+    graph = example(sent0="sent.bin", sent1="other.bin", address=address)
+    example.__init__.__globals__["snippets_main_after_init"](graph)
+    with running(graph):
+        enough = (graph.sender0.packets() + 1) * graph.waveform.frame_samples
+        wait_until(lambda: graph.usrp.nitems_read(0) > enough)
+    assert "align" not in Path("sent.sigmf-meta").read_text()
+    command("rx sent.sigmf-meta --scheme multiuser -o 0.bin -o 1.bin")
+    assert [Path(f"{user}.bin").read_bytes() for user in (0, 1)] == [PAYLOAD, PAYLOAD[::-2]]
+
+
+def test_multiuser_usrp_receive(example):
+    Path("other.bin").write_bytes(PAYLOAD[::-2])
+    command("tx sent.bin other.bin --scheme multiuser -o sent.sigmf-meta")
+    command("channel sent.sigmf-meta -o air.sigmf-meta --snr 15")
+    with running(example()) as graph:
+        receive_both(graph, [PAYLOAD, PAYLOAD[::-2]])

@@ -6,6 +6,7 @@
 namespace gr::noncoherent {
 
 void bind_simulation(py::module& module);
+void bind_multiuser(py::module& module);
 
 } // namespace gr::noncoherent
 
@@ -25,4 +26,5 @@ PYBIND11_MODULE(noncoherent_python, module)
     bind_link(module);
     bind_channel(module);
     bind_simulation(module);
+    bind_multiuser(module);
 }

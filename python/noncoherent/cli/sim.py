@@ -13,6 +13,7 @@ EXPERIMENTS = {
     "capacity": "the Eb/N0 at which parallel block fading can carry a rate",
     "eigen": "error rates of the eigen scheme over block fading",
     "link": "frame errors of the whole eigen link, synchronisation included",
+    "multiuser": "each user's error rates in the multiuser scheme, over Rayleigh fading",
 }
 
 

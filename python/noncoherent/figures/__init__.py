@@ -12,6 +12,9 @@ from .drawing import Drawing
 MODULES = [
     "eigen_paper",
     "eigen_beyond",
+    "multiuser_paper",
+    "multiuser_table",
+    "multiuser_beyond",
 ]
 
 

@@ -4,10 +4,12 @@
 import argparse
 
 from .eigen import Eigen
+from .multiuser import Multiuser
 from .scheme import Scheme
 
 SCHEMES: dict[str, Scheme] = {
     "eigen": Eigen(),
+    "multiuser": Multiuser(),
 }
 
 

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/noncoherent/link_statistics.h>
+#include <gnuradio/noncoherent/multiuser_format.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::noncoherent {
+
+/// Decodes frames of the multiuser scheme into each user's packets, with the joint
+/// receiver. It learns from each frame who is sending, their powers and offsets, the
+/// noise and the cross term, so neither the level nor the array's calibration matters.
+///
+/// In: `num_antennas` ports of `carriers` complex values, in whole frames.
+/// Messages out:
+///   "packets0", "packets1" and so on (plain "packets" for one user): PDUs of bytes, each
+///   with its CRC right. The metadata is the telemetry of its last frame, and "user".
+///
+///   "telemetry": for each frame, the entries of its "frame" tag, and
+///     crc_ok        whether every user that was heard decoded
+///     heard         for each user, 1 or 0; likewise
+///     decoded
+///     iterations    for each user
+///     power_db      for each user, per antenna and carrier; likewise noise_db
+///     sinr_db       for each user, after combining
+///     rotation      for each user, the turns that its offset adds to a step
+///     steady        whether the channel held still enough to form beams
+///     cross_term    if so, how alike the users' channels are, from 0 to 1
+///     frames, frames_ok
+///
+/// NaN and infinite samples count as zero.
+class NONCOHERENT_API multiuser_decoder : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<multiuser_decoder>;
+
+    /// \param max_iterations  1 to 1000; a frame that stops improving is given up sooner
+    static sptr
+    make(const multiuser_format& format, int num_antennas, int max_iterations = 40);
+
+    /// A frame is ok as for crc_ok above, and its SNR is its weakest user's.
+    virtual decoder_statistics statistics() const = 0;
+
+    /// Of the frames in which this user was heard.
+    virtual decoder_statistics user_statistics(int user) const = 0;
+};
+
+} // namespace gr::noncoherent
