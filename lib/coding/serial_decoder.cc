@@ -71,13 +71,24 @@ serial_decoder::serial_decoder(const serial_code& code,
     reset();
 }
 
-void serial_decoder::reset() { std::fill(d_input.begin(), d_input.end(), 1); }
+void serial_decoder::reset()
+{
+    std::fill(d_input.begin(), d_input.end(), 1);
+    d_have_priors = false;
+}
 
 void serial_decoder::run_accumulator()
 {
     if (d_doping == 0) {
         std::copy(d_sent.begin(), d_sent.end(), d_input_extrinsic.begin());
         std::copy(d_input.begin(), d_input.end(), d_sent_extrinsic.begin());
+        return;
+    }
+    if (!d_have_priors && d_doping >= 32) {
+        // With no priors, a check on this many bits says next to nothing.
+        std::copy(d_sent.begin(), d_sent.end(), d_input_extrinsic.begin());
+        for (size_t step = d_doping - 1; step * lanes < d_inner_size; step += d_doping)
+            std::fill_n(&d_input_extrinsic[step * lanes], lanes, 1);
         return;
     }
     kernels::accumulator_bcjr(d_doping, d_input, d_sent,
@@ -110,6 +121,7 @@ float serial_decoder::decode(std::span<const float> odds)
 
 void serial_decoder::feed_back(std::span<float> priors)
 {
+    d_have_priors = true;
     kernels::gather(d_outer_extrinsic.data(), d_to_input, d_input.data());
     for (const auto& bit : d_repeated) {
         const float belief = d_outer_extrinsic[bit.outer] * product_of_copies(bit);
@@ -128,14 +140,21 @@ std::pair<float, float> serial_decoder::exchanged(size_t i) const
 
 void serial_decoder::decisions(std::span<uint8_t> data) const
 {
+    std::vector<uint8_t> ones(d_data_odds.size());
+    std::transform(d_data_odds.begin(), d_data_odds.end(), ones.begin(),
+                   [](float odds) { return odds < 1; });
     size_t step = 0, window = 0;
     for (auto& byte : data) {
         unsigned bits = 0;
-        for (int bit = 0; bit < 8; ++bit) {
-            bits = 2 * bits + (d_data_odds[step * lanes + window] < 1 ? 1 : 0);
-            if (++step == d_window) {
-                step = 0;
-                ++window;
+        if (step + 8 < d_window) { // all but the few bytes that span two windows
+            for (int bit = 0; bit < 8; ++bit)
+                bits = 2 * bits + ones[(step + bit) * lanes + window];
+            step += 8;
+        } else {
+            for (int bit = 0; bit < 8; ++bit) {
+                bits = 2 * bits + ones[step * lanes + window];
+                window += (step + 1) / d_window;
+                step = (step + 1) % d_window;
             }
         }
         byte = bits;

@@ -51,6 +51,7 @@ private:
     size_t d_doping;
     size_t d_window; ///< steps in each window of the outer trellis
     size_t d_inner_size;
+    bool d_have_priors = false;
     std::vector<repeated_bit> d_repeated;
     std::vector<int32_t> d_padding; ///< accumulator steps after the last channel bit
 

@@ -115,7 +115,7 @@ float decode_windows(
 {
     constexpr unsigned S = code.states();
     constexpr size_t pitch = lanes + 1;
-    const size_t run_in = std::min<size_t>(steps, 24 * code.memory);
+    const size_t run_in = std::min<size_t>(steps, 48 + 12 * code.memory);
     state_beliefs<code> beliefs;
 
     // Column w holds the boundary between windows w - 1 and w.
@@ -135,19 +135,26 @@ float decode_windows(
     vec errors = splat(0);
     for (size_t lane = 0; lane < lanes; lane += width) {
         beliefs.read(starts + lane, pitch);
-        for (size_t k = 0; k < steps; ++k) {
-            beliefs.write(scratch + k * S * width, width);
-            beliefs.template step<true>(odds + 2 * k * lanes + lane);
-        }
-        beliefs.read(ends + lane + 1, pitch);
-        for (size_t k = steps; k-- > 0;) {
-            const size_t at = 2 * k * lanes + lane;
-            const vec posterior =
-                decide(scratch + k * S * width, beliefs, odds + at, extrinsic + at);
-            store(posterior, input + k * lanes + lane);
-            errors = hn::MulAdd(hn::Min(posterior, splat(1)),
-                                reciprocal(posterior + splat(1)), errors);
-            beliefs.template step<false>(odds + at);
+        for (size_t first = 0; first < steps; first += chunk_steps(code)) {
+            const size_t end = std::min(steps, first + chunk_steps(code));
+            for (size_t k = first; k < end; ++k) {
+                beliefs.write(scratch + (k - first) * S * width, width);
+                beliefs.template step<true>(odds + 2 * k * lanes + lane);
+            }
+            state_beliefs<code> beta;
+            const size_t ahead = std::min(steps, end + run_in);
+            ahead == steps ? beta.read(ends + lane + 1, pitch) : beta.fill(splat(1));
+            for (size_t k = ahead; k-- > end;)
+                beta.template step<false>(odds + 2 * k * lanes + lane);
+            for (size_t k = end; k-- > first;) {
+                const size_t at = 2 * k * lanes + lane;
+                const vec posterior = decide(scratch + (k - first) * S * width, beta,
+                                             odds + at, extrinsic + at);
+                store(posterior, input + k * lanes + lane);
+                errors = hn::MulAdd(hn::Min(posterior, splat(1)),
+                                    reciprocal(posterior + splat(1)), errors);
+                beta.template step<false>(odds + at);
+            }
         }
     }
     return total(errors);
@@ -181,7 +188,7 @@ HWY_EXPORT(decode_trellis);
 
 size_t bcjr_scratch(const trellis& code, size_t steps)
 {
-    return steps * code.states() * lanes;
+    return std::min(steps, chunk_steps(code)) * code.states() * lanes;
 }
 
 float bcjr(const trellis& code,

@@ -11,8 +11,6 @@
 
 #include "kernels/simd-inl.h"
 
-#include <hwy/contrib/math/math-inl.h>
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
@@ -34,6 +32,32 @@ HWY_INLINE vec hashed_fraction(word_vec x, uint64_t key)
     return (whole + splat(0.5f)) * splat(0x1p-31f);
 }
 
+/// -log(u) for u in (0, 1], by the series of artanh on the mantissa; good to 1e-7.
+HWY_INLINE vec negative_log(vec u)
+{
+    const hn::RebindToSigned<float_tag> int_tag;
+    const auto bits = hn::BitCast(int_tag, u);
+    const auto exponent =
+        hn::ShiftRight<23>(bits - hn::Set(int_tag, 0x3f3504f3)); // from sqrt(1/2)
+    const vec mantissa = hn::BitCast(float_tag(), bits - hn::ShiftLeft<23>(exponent));
+    const vec s = (mantissa - splat(1)) / (mantissa + splat(1)), square = s * s;
+    vec series = hn::MulAdd(square, splat(2.0f / 7), splat(2.0f / 5));
+    series = hn::MulAdd(square, hn::MulAdd(square, series, splat(2.0f / 3)), splat(2));
+    return hn::Abs(hn::MulAdd(hn::ConvertTo(float_tag(), exponent),
+                              splat(std::numbers::ln2_v<float>), s * series));
+}
+
+/// The Taylor series of cos(x) if `odd` is 0, or of sin(x) / x if it is 1. Good to 3e-5
+/// up to a right angle; Highway's own functions spend most of their time on larger ones.
+template <int odd>
+HWY_INLINE vec taylor(vec square)
+{
+    vec sum = splat(1);
+    for (int n = 8 + odd; n > 1; n -= 2)
+        sum = hn::NegMulAdd(square * splat(1.0f / (n * (n - 1))), sum, splat(1));
+    return sum;
+}
+
 /// Box and Muller's method, over indices that share their upper 32 bits.
 void add_noise_run(uint64_t key, uint32_t first, float power, std::span<cfloat> samples)
 {
@@ -43,15 +67,15 @@ void add_noise_run(uint64_t key, uint32_t first, float power, std::span<cfloat> 
         const word_vec index = hn::Iota(word_tag(), 0) +
                                hn::Set(word_tag(), static_cast<uint32_t>(first + done));
         const vec u = hashed_fraction(index, magnitude_key);
-        const vec magnitude =
-            hn::Sqrt(hn::Abs(hn::Log(float_tag(), hn::Abs(u))) * splat(power));
+        const vec magnitude = hn::Sqrt(negative_log(hn::Abs(u)) * splat(power));
         // Half a circle of phases; the sign of u picks the half.
         const vec angle = hashed_fraction(index, phase_key) * splat(two_pi / 4);
         const vec radius = hn::CopySignToAbs(magnitude, u);
 
         float noise[2 * width];
-        hn::StoreInterleaved2(radius * hn::Cos(float_tag(), angle),
-                              radius * hn::Sin(float_tag(), angle), float_tag(), noise);
+        hn::StoreInterleaved2(radius * taylor<0>(angle * angle),
+                              radius * angle * taylor<1>(angle * angle), float_tag(),
+                              noise);
         auto* to = reinterpret_cast<float*>(&samples[done]);
         if (done + width <= samples.size()) {
             store(load(to) + load(noise), to);

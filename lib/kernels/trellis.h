@@ -43,6 +43,13 @@ inline constexpr trellis recursive_8{3, 0b1101, 0b1101, 0b1011};
 inline constexpr trellis recursive_16{4, 0b10011, 0b10011, 0b11101};
 inline constexpr trellis standard_64{6, 1, 0b1101101, 0b1001111};
 
+/// A window's forward beliefs are kept for this many steps at a time, so that they stay
+/// in cache. The backward recursion runs in to each such chunk.
+constexpr size_t chunk_steps(const trellis& code)
+{
+    return code.memory >= 4 ? 360 : 5760 >> code.memory;
+}
+
 /// Floats of scratch that bcjr() needs.
 size_t bcjr_scratch(const trellis& code, size_t steps);
 

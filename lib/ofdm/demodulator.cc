@@ -7,6 +7,16 @@
 
 namespace gr::noncoherent {
 
+namespace {
+
+void prefetch(const cfloat* samples, int count)
+{
+    for (int i = 0; i < count; i += 8)
+        __builtin_prefetch(samples + i);
+}
+
+} // namespace
+
 ofdm_demodulator::ofdm_demodulator(const waveform_settings& s)
     : d_size(s.fft_size),
       d_prefix(s.cyclic_prefix),
@@ -58,8 +68,15 @@ void ofdm_demodulator::demodulate(stream_view view,
         for (size_t n = 0; n < out.size(); ++n) {
             kernels::multiply(view.at(n, window), d_rotation.data(),
                               {d_transform.input(), d_rotation.size()});
-            const cfloat* bins = d_transform.run();
+            // Both buffers were last used on another core; fetch them while the FFT runs.
             cfloat* to = out[n] + symbol * d_carriers;
+            prefetch(to, d_carriers);
+            if (n + 1 < out.size() || symbol + 1 < d_symbols)
+                prefetch(n + 1 < out.size()
+                             ? view.at(n + 1, window)
+                             : view.at(0, window_of(frame, drift, symbol + 1)),
+                         d_size);
+            const cfloat* bins = d_transform.run();
             // One bad sample spreads to every bin.
             if (is_bad(bins[0] * 0.01f)) {
                 std::fill_n(to, d_carriers, 0);

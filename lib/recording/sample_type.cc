@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "recording/sample_type.h"
 
+#include "kernels/deinterleave.h"
 #include "recording/input_file.h"
 #include "support/json_file.h"
 
@@ -105,20 +106,18 @@ void unpack_samples(sample_type type,
 
     const std::size_t total = stored.size() / type.bytes();
     const std::size_t stride = channels.size();
-    if (stride > 1 && scratch.size() < total)
-        scratch.resize(total);
-    auto* converted = stride > 1 ? scratch.data() : channels[0] + offset;
-    convert_to_floats(type, stored.data(), reinterpret_cast<float*>(converted),
-                      2 * total);
     if (stride == 1)
-        return;
-
-    const std::size_t count = total / stride;
-    for (std::size_t channel = 0; channel < stride; channel++) {
-        auto* out = channels[channel] + offset;
-        for (std::size_t i = 0; i < count; i++) // one 8-byte move, where = makes two of 4
-            std::memcpy(out + i, converted + i * stride + channel, sizeof *out);
+        return convert_to_floats(type, stored.data(),
+                                 reinterpret_cast<float*>(channels[0] + offset),
+                                 2 * total);
+    const char* converted = stored.data();
+    if (type.kind != 'f' || type.width != 4) {
+        scratch.resize(std::max(scratch.size(), total));
+        convert_to_floats(type, stored.data(), reinterpret_cast<float*>(scratch.data()),
+                          2 * total);
+        converted = reinterpret_cast<const char*>(scratch.data());
     }
+    kernels::deinterleave(converted, total / stride, channels, offset);
 }
 
 } // namespace gr::noncoherent

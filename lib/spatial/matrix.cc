@@ -82,16 +82,21 @@ bool matrix::finite() const
 matrix operator*(const matrix& a, const matrix& b)
 {
     matrix product(a.rows, b.columns);
-    view(product).noalias() = view(a).lazyProduct(view(b));
+    // At these sizes a plain loop, which skips a whitener's zeros, is faster than
+    // Eigen's.
+    for (size_t i = 0; i < a.rows; ++i)
+        for (size_t k = 0; k < a.columns; ++k)
+            if (const cdouble factor = a(i, k); factor != 0.0)
+                for (size_t j = 0; j < b.columns; ++j)
+                    product(i, j) += factor * b(k, j);
     return product;
 }
 
 matrix filtered(const matrix& filter, const matrix& covariance)
 {
-    const matrix half = filter * covariance;
-    matrix result(filter.rows, filter.rows);
-    view(result).noalias() = view(half).lazyProduct(view(filter).adjoint());
-    return result;
+    matrix half(filter.columns, filter.rows);
+    view(half) = view(filter * covariance).adjoint();
+    return filter * half;
 }
 
 matrix whitener(const matrix& covariance)

@@ -40,7 +40,7 @@ struct matrix {
 
 matrix operator*(const matrix& a, const matrix& b);
 
-/// F R F^H: the covariance of the filter's outputs.
+/// F R F^H, for a Hermitian R: the covariance of the filter's outputs.
 matrix filtered(const matrix& filter, const matrix& covariance);
 
 /// A filter with F R F^H = I. R is loaded by a millionth of its diagonal, the precision

@@ -57,8 +57,9 @@ struct faded_tiles {
         return x;
     }
 
-    /// Equation (6) of Jacobsen, Barriac and Madhow (2008), summed over every word.
-    std::vector<double> exact_llrs() const
+    /// Equation (6) of Jacobsen, Barriac and Madhow (2008), summed over every word, for
+    /// the modes from `first` up to `end`.
+    std::vector<double> exact_llrs(size_t first, size_t end) const
     {
         std::vector<double> llrs;
         const size_t length = (T - 1) * bits;
@@ -67,7 +68,7 @@ struct faded_tiles {
             for (unsigned word = 0; word < 1u << length; ++word) {
                 const auto x = symbols(word);
                 double exponent = 0;
-                for (size_t l = 0; l < powers.size(); ++l) {
+                for (size_t l = first; l < end; ++l) {
                     cdouble sum = 0;
                     for (size_t t = 0; t < T; ++t)
                         sum += std::conj(x[t]) * cdouble(z[l][tile * T + t]);
@@ -117,26 +118,41 @@ struct faded_tiles {
 
 } // namespace
 
-TEST_CASE(modem, demodulators_keep_nearly_all_the_information_of_brute_force)
+TEST_CASE(modem, joint_demodulator_keeps_nearly_all_the_information_of_brute_force)
 {
     generator random(1);
     for (const int order : {2, 4, 8})
         for (const size_t modes : {1, 3}) {
             const faded_tiles tiles(
                 order, std::vector<double>(modes, order * order / 3.0 / modes), random);
-            const double exact = tiles.information(tiles.exact_llrs());
-            const double joint =
+            const double exact = tiles.information(tiles.exact_llrs(0, modes));
+            const double lost =
+                exact -
                 tiles.information(tiles.demodulated_llrs(demodulator_kind::joint));
-            const double parallel =
-                tiles.information(tiles.demodulated_llrs(demodulator_kind::parallel));
             CPPUNIT_ASSERT(exact > 0.4 && exact < 0.9);
-            // One pass sees each tile's dominant direction only, or each mode alone.
-            const double shortfall = modes == 1 ? 0.02 : 0.05;
-            for (const double achieved : {joint, parallel})
-                CPPUNIT_ASSERT_MESSAGE(std::to_string(exact - achieved),
-                                       achieved > exact - shortfall &&
-                                           achieved < exact + 0.005);
+            // The first pass sees only each tile's dominant direction.
+            CPPUNIT_ASSERT_MESSAGE(std::to_string(lost),
+                                   lost > -0.005 && lost < (modes == 1 ? 0.02 : 0.05));
         }
+}
+
+TEST_CASE(modem, parallel_demodulator_follows_brute_force_on_each_mode_added_up)
+{
+    generator random(2);
+    for (const int order : {2, 4, 8}) {
+        const faded_tiles tiles(order, {order * order / 4.0, order * order / 8.0},
+                                random);
+        const auto first = tiles.exact_llrs(0, 1), second = tiles.exact_llrs(1, 2);
+        const auto llrs = tiles.demodulated_llrs(demodulator_kind::parallel);
+        double error = 0, size = 0;
+        for (size_t i = 0; i < llrs.size(); ++i) {
+            // Not exact, since it estimates each amplitude rather than summing over it.
+            const double expected = std::tanh((first[i] + second[i]) / 2);
+            error += std::pow(std::tanh(llrs[i] / 2) - expected, 2);
+            size += expected * expected;
+        }
+        CPPUNIT_ASSERT_MESSAGE(std::to_string(error / size), error < 0.05 * size);
+    }
 }
 
 } // namespace gr::noncoherent
