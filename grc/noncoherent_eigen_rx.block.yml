@@ -52,6 +52,18 @@ parameters:
     dtype: int
     default: '10'
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    hide: part
+-   id: live
+    label: Live Radio
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if live == 'True' else 'part' }
 
 inputs:
 -   domain: stream
@@ -78,6 +90,7 @@ asserts:
 - ${ 0 <= num_modes <= min(num_antennas, 16) }
 - ${ 0 <= subbands <= waveform.carriers // waveform.tile_carriers }
 - ${ 1 <= max_iterations <= 1000 }
+- ${ 0 <= threads <= 64 }
 - ${ 1e-15 <= false_alarm_rate <= 1e-3 }
 - ${ 0 <= max_carrier_offset <= waveform.carriers // 4 }
 
@@ -87,7 +100,8 @@ templates:
         noncoherent.eigen_rx(
             ${waveform}, ${num_antennas}, num_modes=${num_modes}, subbands=${subbands},
             max_iterations=${max_iterations}, demodulator="${demodulator}", beams="${beams}",
-            false_alarm_rate=${false_alarm_rate}, max_carrier_offset=${max_carrier_offset})
+            false_alarm_rate=${false_alarm_rate}, max_carrier_offset=${max_carrier_offset},
+            threads=${threads}, live=${live})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/eigen_rx.h>']
@@ -97,7 +111,8 @@ cpp_templates:
         this->${id} = noncoherent::eigen_rx::make(
             ${companion.cpp_waveform(waveform)},
             ${num_antennas}, ${num_modes}, ${subbands}, ${max_iterations}, "${demodulator}",
-            ${false_alarm_rate}, ${max_carrier_offset}, "${beams}");
+            ${false_alarm_rate}, ${max_carrier_offset}, "${beams}",
+            ${threads}, ${str(live).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -110,6 +125,8 @@ documentation: |-
     Demodulator: Joint combines the modes and demodulates once. Parallel, as published, demodulates each.
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset searched, in subcarrier spacings; up to a quarter of the carriers.
+    Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Live Radio: when the CPU falls behind, cut iterations short and then skip frames, rather than overflow the radio. Never set it for a replay.
 
     packets: PDUs whose CRC is right.
     telemetry: a dictionary for each frame, with crc_ok, snr_db (dB, after combining), carrier_offset (subcarriers) and more.

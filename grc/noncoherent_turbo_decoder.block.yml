@@ -41,6 +41,18 @@ parameters:
     options: [joint, parallel]
     option_labels: [Joint, Parallel]
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    hide: part
+-   id: live
+    label: Live Radio
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if live == 'True' else 'part' }
 
 inputs:
 -   domain: stream
@@ -65,13 +77,15 @@ asserts:
 - ${ 0 <= num_modes <= min(num_inputs, 16) }
 - ${ 0 <= subbands <= waveform.carriers // waveform.tile_carriers }
 - ${ 1 <= max_iterations <= 1000 }
+- ${ 0 <= threads <= 64 }
 
 templates:
     imports: from gnuradio import noncoherent
     make: |-
         noncoherent.turbo_decoder(
             ${waveform}, ${num_inputs}, beams="${beams}", num_modes=${num_modes},
-            subbands=${subbands}, max_iterations=${max_iterations}, demodulator="${demodulator}")
+            subbands=${subbands}, max_iterations=${max_iterations}, demodulator="${demodulator}",
+            threads=${threads}, live=${live})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/turbo_decoder.h>']
@@ -81,7 +95,8 @@ cpp_templates:
         this->${id} = noncoherent::turbo_decoder::make(
             ${companion.cpp_waveform(waveform)},
             ${num_inputs}, "${beams}", ${num_modes}, ${subbands}, ${max_iterations},
-            "${demodulator}");
+            "${demodulator}",
+            ${threads}, ${str(live).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -92,6 +107,8 @@ documentation: |-
     Modes, Subbands: how many beams are demodulated, and in how many parts of the band they are formed. 0 chooses for each frame.
     Max Iterations: of the turbo loop. It ends sooner when the CRC passes or the frame stops improving.
     Demodulator: Joint combines the modes and demodulates once. Parallel, as published, demodulates each.
+    Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Live Radio: when the CPU falls behind, cut iterations short and then skip frames, rather than overflow the radio. Never set it for a replay.
 
     packets: PDUs whose CRC is right.
     telemetry: a dictionary for each frame, with crc_ok, snr_db (dB, after combining), carrier_offset (subcarriers) and more.

@@ -19,6 +19,8 @@ public:
           d_model(std::move(model))
     {
         set_tag_propagation_policy(TPP_DONT);
+        for (int port = 0; port < output_signature()->max_streams(); ++port)
+            set_min_output_buffer(port, 32768); // fewer turns through the scheduler
     }
 
     void set_snr(double snr_db) override

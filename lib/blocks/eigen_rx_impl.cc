@@ -49,12 +49,23 @@ eigen_rx::sptr eigen_rx::make(const waveform& format,
                               const std::string& demodulator,
                               double false_alarm_rate,
                               int max_carrier_offset,
-                              const std::string& beams)
+                              const std::string& beams,
+                              int threads,
+                              bool live)
 {
     auto sync =
         ofdm_sync::make(format, num_antennas, false_alarm_rate, max_carrier_offset);
     auto decoder = turbo_decoder::make(format, num_antennas, beams, num_modes, subbands,
-                                       max_iterations, demodulator);
+                                       max_iterations, demodulator, threads, live);
+
+    // Frames must be able to wait for every thread; live, also through a stall of the
+    // host.
+    const long frame_bytes = sizeof(cfloat) * num_antennas * format.frame_symbols() *
+                             format.settings().carriers;
+    const long frames = std::min<long>(2 * decoder->threads() + (live ? 48 : 2),
+                                       std::max(4L, (64L << 20) / frame_bytes));
+    for (int port = 0; port < num_antennas; ++port)
+        sync->set_min_output_buffer(port, frames * format.frame_symbols());
     return gnuradio::make_block_sptr<eigen_rx_impl>(num_antennas, std::move(sync),
                                                     std::move(decoder));
 }

@@ -34,13 +34,15 @@ bool eigen_decoder::open(decoded_frame& result) const
     return d_code.open(result.content);
 }
 
-decoded_frame eigen_decoder::decode(input_planes frame)
+decoded_frame eigen_decoder::decode(input_planes frame, bool hurry)
 {
     // The paper's receiver does not retrain, and its soft symbols come from one mode
     // alone.
     const bool papers = d_options.beams.method == beam_method::paper ||
                         d_options.demodulator == demodulator_kind::parallel;
-    const int max_retrainings = papers ? 0 : 3;
+    const int max_retrainings = papers || hurry ? 0 : 3;
+    const int max_iterations =
+        hurry ? std::min(3, d_options.max_iterations) : d_options.max_iterations;
     d_demodulator.reset();
     d_decoder.reset();
     d_beams.train(frame, d_demodulator);
@@ -55,7 +57,7 @@ decoded_frame eigen_decoder::decode(input_planes frame)
 
         const bool hopeless =
             since_training > 4 && progress.stalled(4, 0.995f) && !progress.promising();
-        const bool last = hopeless || result.iterations == d_options.max_iterations;
+        const bool last = hopeless || result.iterations == max_iterations;
         result.crc_ok = (last || progress.promising()) && open(result);
         if (result.crc_ok || last)
             break;

@@ -40,7 +40,8 @@ public:
     eigen_decoder(const eigen_decoder&) = delete;
 
     /// `frame` is [input][symbol][carrier], for any number of inputs.
-    decoded_frame decode(input_planes frame);
+    /// In a hurry, it gives up after three iterations.
+    decoded_frame decode(input_planes frame, bool hurry = false);
 
     /// Those of the last frame.
     const eigen_beams& beams() const { return d_beams; }

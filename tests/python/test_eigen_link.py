@@ -173,3 +173,29 @@ def test_link_decodes_through_measured_channels_under_a_real_lte_cell(lte_rate, 
         if receive(FORM, heard + numpy_channel.noise(rng, heard.shape, 25))[0] != packets:
             failures.append((packet, first))
     assert not failures
+
+
+def weak_frames(count):
+    """Frames near the threshold, which take many iterations."""
+    rng = np.random.default_rng(8)
+    samples = transmit(FORM, random_packets(count, rng))
+    return samples + numpy_channel.noise(rng, (1, len(samples)), 5.6)
+
+
+def test_output_is_the_same_on_any_number_of_threads():
+    heard = weak_frames(24)
+    runs = [receive(FORM, heard, threads=threads) for threads in (1, 3)]
+    assert runs[0][0] == runs[1][0] != []
+    for key in "sample", "iterations", "snr_db", "crc_ok":
+        assert [r[key] for r in runs[0][1]] == [r[key] for r in runs[1][1]]
+
+
+def test_a_live_receiver_sheds_work_that_piles_up_and_a_replay_never_does():
+    heard = weak_frames(150)  # an array in memory arrives faster than any CPU decodes these
+    live, replay = (
+        receive(FORM, heard, threads=1, live=on)[2].decoder_counts() for on in (True, False)
+    )
+    assert (
+        live.frames_hurried > 0 and live.frames_shed > 0 and live.frames + live.frames_shed == 150
+    )
+    assert (replay.frames, replay.frames_hurried, replay.frames_shed) == (150, 0, 0)

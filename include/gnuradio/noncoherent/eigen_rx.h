@@ -27,7 +27,9 @@ public:
                      const std::string& demodulator = "joint",
                      double false_alarm_rate = 1e-10,
                      int max_carrier_offset = 10,
-                     const std::string& beams = "adaptive");
+                     const std::string& beams = "adaptive",
+                     int threads = 0,
+                     bool live = false);
 
     virtual sync_statistics sync_counts() const = 0;
     virtual decoder_statistics decoder_counts() const = 0;

@@ -26,6 +26,8 @@ struct decoder_statistics {
     std::uint64_t iterations = 0;
     double snr_db = 0;      ///< of the last frame, after combining; interference is noise
     double mean_snr_db = 0; ///< over all frames
+    std::uint64_t frames_hurried = 0; ///< failed with iterations cut short, to keep up
+    std::uint64_t frames_shed = 0; ///< not tried at all, to keep up; not among `frames`
 };
 
 } // namespace gr::noncoherent

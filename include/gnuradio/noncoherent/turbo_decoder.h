@@ -41,13 +41,25 @@ public:
     /// \param subbands        likewise
     /// \param max_iterations  1 to 1000; a frame that stops improving is given up sooner
     /// \param demodulator     "joint", or "parallel" for the paper's
+    /// \param threads         frames decoded at once, up to 64; 0 takes one for each
+    /// core, up
+    ///                        to 8. The output is the same for any number.
+    /// \param live            for a radio's samples. When frames pile up, it first cuts
+    ///                        iterations short and then skips frames, and logs that,
+    ///                        rather than let the radio overflow. Never set it for a
+    ///                        replay.
     static sptr make(const waveform& format,
                      int num_inputs,
                      const std::string& beams = "none",
                      int num_modes = 0,
                      int subbands = 0,
                      int max_iterations = 40,
-                     const std::string& demodulator = "joint");
+                     const std::string& demodulator = "joint",
+                     int threads = 0,
+                     bool live = false);
+
+    /// The number of threads that it decodes on.
+    virtual int threads() const = 0;
 
     virtual decoder_statistics statistics() const = 0;
 };

@@ -37,7 +37,10 @@ void bind_statistics(py::module& module)
         .def_readonly("packets", &decoder::packets)
         .def_readonly("iterations", &decoder::iterations)
         .def_readonly("snr_db", &decoder::snr_db, "Of the last frame, after combining.")
-        .def_readonly("mean_snr_db", &decoder::mean_snr_db, "Over all frames.");
+        .def_readonly("mean_snr_db", &decoder::mean_snr_db, "Over all frames.")
+        .def_readonly("frames_hurried", &decoder::frames_hurried,
+                      "Failed with iterations cut short, to keep up.")
+        .def_readonly("frames_shed", &decoder::frames_shed, "Skipped, to keep up.");
 }
 
 void bind_eigen_blocks(py::module& module)
@@ -56,7 +59,9 @@ void bind_eigen_blocks(py::module& module)
         "beams.")
         .def(py::init(&turbo_decoder::make), "waveform"_a, "num_inputs"_a,
              "beams"_a = "none", "num_modes"_a = 0, "subbands"_a = 0,
-             "max_iterations"_a = 40, "demodulator"_a = "joint")
+             "max_iterations"_a = 40, "demodulator"_a = "joint", "threads"_a = 0,
+             "live"_a = false)
+        .def("threads", &turbo_decoder::threads, "How many frames it decodes at once.")
         .def("statistics", &turbo_decoder::statistics, "A decoder_statistics.");
 
     block_class<eigen_tx, gr::sync_block>(
@@ -71,7 +76,7 @@ void bind_eigen_blocks(py::module& module)
         .def(py::init(&eigen_rx::make), "waveform"_a, "num_antennas"_a, "num_modes"_a = 0,
              "subbands"_a = 0, "max_iterations"_a = 40, "demodulator"_a = "joint",
              "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10,
-             "beams"_a = "adaptive")
+             "beams"_a = "adaptive", "threads"_a = 0, "live"_a = false)
         .def("sync_counts", &eigen_rx::sync_counts, "A sync_statistics.")
         .def("decoder_counts", &eigen_rx::decoder_counts, "A decoder_statistics.");
 }

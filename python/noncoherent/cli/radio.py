@@ -77,6 +77,13 @@ def virtual_arguments(address: str) -> dict[str, str]:
     return arguments if arguments.get("type") == "virtual" else {}
 
 
+def is_live(args: argparse.Namespace) -> bool:
+    """Whether the samples come from a radio that does not wait for the host."""
+    virtual = virtual_arguments(args.usrp or "")
+    paced = virtual.get("realtime", "0") not in ("0", "false")
+    return args.usrp is not None and (paced or not virtual)
+
+
 def chosen_settings(args: argparse.Namespace, default_channels: int = 1) -> "Settings":
     from ..usrp import Settings  # UHD is slow to load, and files do not need it
 

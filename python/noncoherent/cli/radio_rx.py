@@ -100,6 +100,8 @@ class Reception(gr.hier_block2):
             offset = sync.carrier_offset * self._radio["rate"] / self._fft_size
             parts += [f"SNR {decoder.snr_db:.1f} dB", f"offset {offset / 1e3:+.2f} kHz"]
         parts.append(counted(sync.gaps, "overflow"))
+        if decoder.frames_hurried or decoder.frames_shed:
+            parts.append(f"CPU too slow for {decoder.frames_hurried + decoder.frames_shed:,}")
         for progress in (file.block.progress() for file in files):
             if progress.size:
                 parts.append(f"file {100 * progress.received // progress.size}%")

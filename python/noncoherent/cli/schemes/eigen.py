@@ -5,6 +5,7 @@ import argparse
 
 from ...noncoherent_python import eigen_rx, eigen_tx, waveform
 from ..options import whole_number
+from ..radio import is_live
 from .scheme import Receiver, Transmitter, UserPorts
 
 
@@ -29,6 +30,13 @@ class Eigen:
             help="parallel is the paper's demodulator (default: joint)",
         )
         group.add_argument(
+            "--threads",
+            type=whole_number,
+            default=0,
+            metavar="N",
+            help="frames decoded at once (default: one per core, up to 8)",
+        )
+        group.add_argument(
             "--beams",
             choices=["adaptive", "paper"],
             default="adaptive",
@@ -51,6 +59,8 @@ class Eigen:
             subbands=args.subbands,
             demodulator=args.demod,
             beams=args.beams,
+            threads=args.threads,
+            live=is_live(args),
             max_carrier_offset=args.max_carrier_offset,
         )
         return Receiver(block, ["packets"])
