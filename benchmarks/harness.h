@@ -15,4 +15,8 @@ namespace gr::noncoherent {
 /// suffix such as "/real_time". Use it to initialise a constant.
 bool compare(const std::string& ours, const std::string& peer, double target = 0);
 
+/// Declares that an item of `ours` takes `flops`, to be shown as a share of the machine's
+/// peak.
+bool share_of_peak(const std::string& ours, double flops);
+
 } // namespace gr::noncoherent

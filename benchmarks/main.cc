@@ -12,6 +12,7 @@ namespace {
 struct comparison {
     std::string ours, peer;
     double target;
+    double weight = 1; ///< of one of our items, in the peer's
 };
 
 std::vector<comparison>& comparisons()
@@ -45,10 +46,10 @@ public:
     {
         std::printf("\n%-34s %9s  %-34s %9s %8s %7s\n", "Work", "M/s", "Peer", "M/s",
                     "Ratio", "Target");
-        for (const auto& [ours, peer, target] : comparisons()) {
+        for (const auto& [ours, peer, target, weight] : comparisons()) {
             if (!d_rates.contains(ours) || !d_rates.contains(peer))
                 continue;
-            const double ratio = d_rates.at(ours) / d_rates.at(peer);
+            const double ratio = weight * d_rates.at(ours) / d_rates.at(peer);
             std::printf("%-34s %9.4g  %-34s %9.4g %8.3g", ours.c_str(),
                         d_rates.at(ours) / 1e6, peer.c_str(), d_rates.at(peer) / 1e6,
                         ratio);
@@ -67,6 +68,12 @@ private:
 bool compare(const std::string& ours, const std::string& peer, double target)
 {
     comparisons().push_back({ours, peer, target});
+    return true;
+}
+
+bool share_of_peak(const std::string& ours, double flops)
+{
+    comparisons().push_back({ours, "peak_flops", 0, flops});
     return true;
 }
 
