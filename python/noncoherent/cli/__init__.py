@@ -51,9 +51,8 @@ def with_negative_values_attached(words: Sequence[str]) -> list[str]:
     return joined
 
 
-def main(argv: Optional[Sequence[str]] = None) -> int:
-    words = with_negative_values_attached(sys.argv[1:] if argv is None else argv)
-    args = build_parser(words[0] if words else None).parse_args(words)
+def run(args: argparse.Namespace) -> int:
+    """Runs a parsed command, and returns its exit status."""
     try:
         return int(args.run(args))
     except KeyboardInterrupt:
@@ -64,3 +63,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
             text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
         print(f"gr_noncoherent: error: {text}", file=sys.stderr)
         return BAD_INPUT
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    words = with_negative_values_attached(sys.argv[1:] if argv is None else argv)
+    return run(build_parser(words[0] if words else None).parse_args(words))

@@ -5,6 +5,7 @@ import argparse
 import math
 import os
 from fractions import Fraction
+from typing import Any
 
 from ..noncoherent_python import waveform
 
@@ -32,6 +33,13 @@ def whole_number(text: str) -> int:
             f"must be a whole number from 0 to {2**31 - 1}, not '{text}'"
         )
     return int(text)
+
+
+def add_worker_arguments(group: Any) -> None:
+    group.add_argument(
+        "--jobs", type=whole_number, metavar="N", help="tasks at once (default: one per core)"
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def add_waveform_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,14 +11,7 @@ from ..noncoherent_python import __version__
 from ..simulation import Runner
 from ..simulation.store import Store
 from ..simulation.workers import workers
-from .options import whole_number
-
-
-def add_worker_arguments(group: Any) -> None:
-    group.add_argument(
-        "--jobs", type=whole_number, metavar="N", help="tasks at once (default: one per core)"
-    )
-    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+from .options import add_worker_arguments, whole_number
 
 
 def add_runner_arguments(parser: argparse.ArgumentParser, results_default: str) -> None:

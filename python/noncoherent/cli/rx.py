@@ -10,6 +10,7 @@ from typing import Any, Callable, Iterator, Optional
 from gnuradio import blocks, gr
 
 from .. import noncoherent_python as nc
+from .batch import add_batch_arguments, run_batch
 from .flowgraphs import run_graph
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
 from .outputs import refuse_overwriting
@@ -39,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SUBCARRIERS",
         help="how far to search (default: 10)",
     )
+    add_batch_arguments(parser)
     add_radio_arguments(parser, receiving=True)
     add_scheme_arguments(parser, receiving=True)
     add_waveform_arguments(parser)
@@ -89,6 +91,8 @@ def receive(
         "frames_detected": sync.frames_detected,
         "frames_ok": decoder.frames_ok,
         "frames_dropped": sync.frames_dropped,
+        "frames_hurried": decoder.frames_hurried,
+        "frames_shed": decoder.frames_shed,
         "gaps": sync.gaps,
         "samples_missing": sync.samples_missing,
         "retunes": sync.retunes,
@@ -138,6 +142,11 @@ def describe(result: dict) -> Iterator[str]:
         )
     if "recording" in result:
         yield f"Recorded to {result['recording']}"
+    if result["frames_hurried"] or result["frames_shed"]:
+        yield (
+            f"To keep up, {counted(result['frames_hurried'], 'weak frame')} were given up early "
+            f"and {result['frames_shed']:,} skipped; lower the rate, or --record and replay"
+        )
     for fault in result["antenna_faults"]:
         yield f"Warning: {fault['description']}"
     if "diagnosis" in result:
@@ -165,6 +174,8 @@ def receive_radio(args: argparse.Namespace) -> dict:
 
 def run(args: argparse.Namespace) -> int:
     live = wants_radio(args, "RECORDING", bool(args.recordings))
+    if args.batch or args.scheduler or args.jobs:
+        return run_batch(args)
     reader = None if live else open_recording(args)
     result = receive_radio(args) if reader is None else receive_recording(reader, args)
     if not result["frames_ok"]:

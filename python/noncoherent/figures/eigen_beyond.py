@@ -30,7 +30,7 @@ def dmmse_loss(runner: Runner, quick: bool) -> Drawing:
     searches: dict[Any, Callable[[float], Point]] = {None: search()}
     for db, angle in sorted(cases):
         searches[db, angle] = search(interferer_db=db, interferer_angle=angle, count_pilots=True)
-    needed = runner.thresholds(searches, mostly_decodes, -5, 7.8, 0.21 if quick else 0.03)
+    needed = runner.thresholds(searches, mostly_decodes, -5.4, 7.4, 0.21 if quick else 0.03)
     loss = {case: value - needed[None] for case, value in needed.items()}
 
     losses = [loss[db, 45] for db in powers]

@@ -148,8 +148,8 @@ def dmmse(runner: Runner, quick: bool) -> Drawing:
             {"beams": "paper", "num_modes": count, **jammed, **PAPER},
             style,
         )
-    curves["ours, no interferer"] = -4.6, {}, {"color": COLOURS[2], "linestyle": "--"}
-    curves["ours, DMMSE"] = -4.6, jammed, {"color": COLOURS[2]}
+    curves["ours, no interferer"] = -5.0, {}, {"color": COLOURS[2], "linestyle": "--"}
+    curves["ours, DMMSE"] = -5.0, jammed, {"color": COLOURS[2]}
     ber_curves(drawing, axes, runner, quick, curves)
     label(axes, "10 antennas; DMMSE pays for its 2% of pilots", "Eb/N0 per antenna, dB", "BER")
     axes.legend(fontsize=8, loc="lower right")

@@ -2,6 +2,7 @@
 """GNU Radio's own OFDM link through array_channel, as a yardstick."""
 
 import random
+import threading
 from typing import Any, Optional
 
 from gnuradio import blocks, digital, gr
@@ -20,7 +21,7 @@ _LENGTH_KEY = "packet_length"
 def _transmit(payload: bytes) -> list[complex]:
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     graph.connect(
-        blocks.vector_source_b(payload),
+        blocks.vector_source_b(list(payload)),
         blocks.stream_to_tagged_stream(1, 1, PACKET_BYTES, _LENGTH_KEY),
         digital.ofdm_tx(packet_length_tag_key=_LENGTH_KEY, bps_payload=2),
         sink,
@@ -54,8 +55,11 @@ def stock_trials(
             digital.ofdm_rx(packet_length_tag_key=_LENGTH_KEY, bps_payload=2),
             sink,
         )
+        watchdog = threading.Timer(20, graph.stop)  # a false header can stall ofdm_rx for good
         graph.start()
+        watchdog.start()
         graph.wait()
+        watchdog.cancel()
         received = bytes(sink.data())
         results.append({"fer": sum(packet not in received for packet in packets) / _PACKETS})
     return results
