@@ -35,7 +35,7 @@ trial_results simulate_capacity(const std::vector<double>& modes,
                                 int order,
                                 const trial_range& trials)
 {
-    const correlated_fading fading(modes);
+    require_mode_powers(modes);
     const double snr = from_db(in_range("snr_db", snr_db, -60, 40));
     const int bits = psk_bits(order);
     const size_t T = in_range("tile_size", tile_size, 2, 1 + 24 / bits),
@@ -45,9 +45,22 @@ trial_results simulate_capacity(const std::vector<double>& modes,
     const size_t second_count =
         std::max(kernels::lanes, size_t{1} << (bits * (T - split))); // repeated if few
 
+    // Most of the spread between blocks is their fading, so each mode's power runs
+    // through its quantiles by an irrational step: as uniform as random draws, and far
+    // more even.
+    static constexpr int primes[] = {2,  3,  5,  7,  11, 13, 17, 19,
+                                     23, 29, 31, 37, 41, 43, 47, 53};
+    uint64_t trial = trials.first;
     return run_trials(trials, [&](generator& random) -> trial_results::value_type {
         std::vector<float> a(first_count * dimensions), b(dimensions * second_count);
-        const auto h = fading.draw(random);
+        generator shifts(trials.seed);
+        std::vector<cdouble> h;
+        for (size_t l = 0; l < modes.size(); ++l) {
+            const double quantile =
+                std::fmod(shifts.uniform() + trial * std::sqrt(primes[l]), 1);
+            h.emplace_back(std::sqrt(-modes[l] * std::log1p(-quantile)));
+        }
+        ++trial;
         double sent = 0;
         for (size_t l = 0; l < modes.size(); ++l) {
             const double weight = std::sqrt(snr * modes[l] / (1 + T * snr * modes[l]));

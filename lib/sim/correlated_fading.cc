@@ -37,14 +37,19 @@ matrix array_covariance(const array_geometry& array)
 
 } // namespace
 
-correlated_fading::correlated_fading(const std::vector<double>& modes)
-    : d_modes{modes,
-              matrix(in_range("the number of modes", modes.size(), 1, 16), modes.size())}
+void require_mode_powers(const std::vector<double>& modes)
 {
-    for (size_t l = 0; l < modes.size(); ++l) {
-        require_range("a mode's power", modes[l], 0, 1e6);
+    require_range("the number of modes", modes.size(), 1, 16);
+    for (const double power : modes)
+        require_range("a mode's power", power, 0, 1e6);
+}
+
+correlated_fading::correlated_fading(const std::vector<double>& modes)
+{
+    require_mode_powers(modes);
+    d_modes = {modes, matrix(modes.size(), modes.size())};
+    for (size_t l = 0; l < modes.size(); ++l)
         d_modes.filter(l, l) = 1;
-    }
 }
 
 correlated_fading::correlated_fading(const array_geometry& array)

@@ -8,6 +8,9 @@
 
 namespace gr::noncoherent {
 
+/// Throws unless there are 1 to 16 modes, of sensible powers.
+void require_mode_powers(const std::vector<double>& modes);
+
 /// Draws Gaussian channel vectors with a given covariance.
 class correlated_fading
 {

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The eigen link beyond its paper."""
 
+import math
 from typing import Any, Callable
 
 from ..noncoherent_python import waveform
@@ -30,8 +31,9 @@ def dmmse_loss(runner: Runner, quick: bool) -> Drawing:
     searches: dict[Any, Callable[[float], Point]] = {None: search()}
     for db, angle in sorted(cases):
         searches[db, angle] = search(interferer_db=db, interferer_angle=angle, count_pilots=True)
-    needed = runner.thresholds(searches, mostly_decodes, -5.4, 7.4, 0.21 if quick else 0.03)
-    loss = {case: value - needed[None] for case, value in needed.items()}
+    most = 7.4
+    needed = runner.thresholds(searches, mostly_decodes, -5.4, most, 0.21 if quick else 0.03)
+    loss = {case: db - needed[None] if db < most else math.nan for case, db in needed.items()}
 
     losses = [loss[db, 45] for db in powers]
     drawing.curve(by_power, "45 degrees", ("interferer_db", powers), ("loss_db", losses))
@@ -59,7 +61,7 @@ def link_curves(
 
 def budget(quick: bool) -> tuple[int, int]:
     """Bursts, and the errors that end a point."""
-    return (40, 10) if quick else (300, 30)
+    return (40, 10) if quick else (200, 20)
 
 
 def synchronisation(runner: Runner, quick: bool) -> Drawing:
@@ -76,7 +78,7 @@ def synchronisation(runner: Runner, quick: bool) -> Drawing:
             curves[name] = grid, points, {"color": colour, "linestyle": line}
     link_curves(drawing, axes, runner, curves)
     label(axes, "Isolated frames, each through a new channel", "SNR per antenna, dB", "FER")
-    axes.legend(fontsize=8)
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     return drawing
 
 
@@ -94,13 +96,13 @@ def code_rates(runner: Runner, quick: bool) -> Drawing:
         curves[name] = grid, points, {"color": colour}
     link_curves(drawing, axes, runner, curves)
     label(axes, "Code rates, 4 antennas", "SNR per antenna, dB", "FER")
-    axes.legend(fontsize=8)
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     return drawing
 
 
 def beside_stock(runner: Runner, quick: bool) -> Drawing:
     """frame errors against SNR and Doppler, beside GNU Radio's ofdm_rx"""
-    drawing = Drawing(new_figure(11, 4))
+    drawing = Drawing(new_figure(11, 4.8))
     by_snr, by_doppler = drawing.figure.subplots(1, 2)
     ours = {
         "eigen_rx, 4 antennas": (4, {}),
@@ -131,7 +133,7 @@ def beside_stock(runner: Runner, quick: bool) -> Drawing:
     by_doppler.set(xscale="log", ylim=by_snr.get_ylim())
     label(by_snr, "Still multipath", "SNR per antenna, dB", "FER")
     label(by_doppler, f"Fading, {fixed_snr} dB SNR", "Doppler, in 1/256 of the sample rate", "FER")
-    by_snr.legend(fontsize=8, loc="lower right")
+    by_doppler.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.17))
     return drawing
 
 

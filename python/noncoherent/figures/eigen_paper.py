@@ -44,7 +44,7 @@ def ber_curves(
     for name, (first, settings, _) in curves.items():
         paper = settings.get("code") == "k7"
         step = (0.4 if paper else 0.1) * (2 if quick else 1)
-        frames = (8 if paper else 16) if quick else (24 if paper else 300)
+        frames = (8 if paper else 16) if quick else (24 if paper else 200)
         grids[name] = steps(first, first + 3.2, step)
         points[name] = [
             fading_point(frames, 4 if quick else 12, ebn0_db=db, **settings) for db in grids[name]
@@ -63,18 +63,17 @@ def against_capacity(
 ) -> None:
     curves: dict[str, Any] = {}
     for (name, modes), colour in zip(channels.items(), COLOURS):
-        limit, _ = capacity_ebn0(runner, modes, RATE, 2000 if quick else 20000)
+        limit, _ = capacity_ebn0(runner, modes, RATE, 2000 if quick else 10000)
         axes.axvline(limit, color=colour, linestyle=":")
         drawing.rows.append({"curve": f"{name}, capacity", "ebn0_db": limit})
         first = round(limit + 0.3, 1)
         channel: dict[str, Any] = {"modes": list(modes)}
         dashed = {"color": colour, "linestyle": "--", "marker": "s", "label": None}
         curves[f"{name}, paper"] = first, {**channel, **PAPER}, dashed
-        curves[f"{name}, ours"] = first, channel, {"color": colour, "label": name}
+        curves[f"{name}, ours"] = first, channel, {"color": colour, "label": name.split(", ")[-1]}
     ber_curves(drawing, axes, runner, quick, curves)
-    axes.legend(
-        title="solid: ours\ndashed: the paper's\ndotted: capacity", fontsize=8, title_fontsize=8
-    )
+    key = "solid: ours\ndashed: the paper's\ndotted: capacity"
+    axes.legend(title=key, fontsize=8, title_fontsize=8, loc="upper right")
 
 
 def clusters(runner: Runner, quick: bool) -> Drawing:
@@ -131,13 +130,13 @@ def ideal_mmse(runner: Runner, quick: bool) -> Drawing:
 
 def dmmse(runner: Runner, quick: bool) -> Drawing:
     """paper 001, Figure 7: DMMSE against an equal interferer 45 degrees away"""
-    drawing = Drawing(new_figure(7.5, 4.2))
+    drawing = Drawing(new_figure(9, 4.2))
     axes = drawing.figure.subplots()
     powers = mode_powers(10, [0])
     jammed = {"interferer_db": 0, "count_pilots": True}
     curves: dict[str, Any] = {}
     for count, colour in zip((1, 2), COLOURS):
-        first, style = -2.4 if count == 1 else -4.4, {"color": colour, "marker": "s"}
+        first, style = -1.2 if count == 1 else -4.4, {"color": colour, "marker": "s"}
         curves[f"paper, L = {count}, no interferer"] = (
             first,
             {"modes": powers[:count], **PAPER},
@@ -152,7 +151,7 @@ def dmmse(runner: Runner, quick: bool) -> Drawing:
     curves["ours, DMMSE"] = -5.0, jammed, {"color": COLOURS[2]}
     ber_curves(drawing, axes, runner, quick, curves)
     label(axes, "10 antennas; DMMSE pays for its 2% of pilots", "Eb/N0 per antenna, dB", "BER")
-    axes.legend(fontsize=8, loc="lower right")
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     return drawing
 
 

@@ -2,6 +2,7 @@
 """GNU Radio's own OFDM link through array_channel, as a yardstick."""
 
 import random
+import statistics
 import threading
 from typing import Any, Optional
 
@@ -37,25 +38,27 @@ def stock_trials(
     """A trial is a burst of packets through a new channel: the paths, the offsets in hertz and
     the Doppler of link_trials, whose subcarriers are four times as close."""
     payload = random.Random(trials.seed).randbytes(_PACKETS * PACKET_BYTES)
-    packets = [payload[k * PACKET_BYTES:][:PACKET_BYTES] for k in range(_PACKETS)]
-    silence = [0j] * 4000
-    samples = silence[:500] + _transmit(payload) + silence
+    packets = [payload[k * PACKET_BYTES :][:PACKET_BYTES] for k in range(_PACKETS)]
+    # It misses packets that follow each other with no pause, so each gets one.
+    bursts, pause = [_transmit(packet) for packet in packets], [0j] * 500
+    samples = sum((pause + burst for burst in bursts), []) + 8 * pause
+    power = statistics.fmean(abs(sample) ** 2 for burst in bursts for sample in burst)
     band = nc.waveform(fft_size=64, cyclic_prefix=16, carriers=52)
     paths = nc.emitter(doppler=doppler / 4, carrier_offset=3.4 / 4, clock_ppm=20)
 
+    gr.logging().set_default_level(gr.log_levels.warn)  # it logs every bad header
     results = []
     for trial in range(trials.first, trials.first + trials.count):
         graph, sink = gr.top_block(), blocks.vector_sink_b()
         graph.connect(
             blocks.vector_source_c(samples),
-            # Its inverse FFT is not normalised, so each of 52 carriers adds unit power.
             nc.array_channel(
-                band, 1, snr_db, [paths], signal_power=52, seed=trials.seed << 32 | trial
+                band, 1, snr_db, [paths], signal_power=power, seed=trials.seed << 32 | trial
             ),
             digital.ofdm_rx(packet_length_tag_key=_LENGTH_KEY, bps_payload=2),
             sink,
         )
-        watchdog = threading.Timer(20, graph.stop)  # a false header can stall ofdm_rx for good
+        watchdog = threading.Timer(5, graph.stop)  # a false header can stall ofdm_rx for good
         graph.start()
         watchdog.start()
         graph.wait()

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", type=number, default=1.35, help="bits per symbol (default: 1.35)")
     add_tile_arguments(parser)
     parser.add_argument(
-        "--blocks", type=whole_number, default=20000, help="to average over (default: 20000)"
+        "--blocks", type=whole_number, default=10000, help="to average over (default: 10000)"
     )
 
 
