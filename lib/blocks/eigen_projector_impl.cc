@@ -32,6 +32,13 @@ public:
         message_port_register_out(d_telemetry);
     }
 
+    bool start() override
+    {
+        if (nitems_read(0) == 0) // a new stream starts a new window
+            d_left = 0;
+        return true;
+    }
+
     void forecast(int, gr_vector_int& required) override
     {
         std::fill(required.begin(), required.end(), 1);

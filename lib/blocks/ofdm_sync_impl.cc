@@ -23,12 +23,13 @@ public:
                     complex_ports(antennas),
                     complex_ports(antennas, format.settings().carriers)),
           d_format(format),
-          d_sync(format.settings(), antennas, options)
+          d_options(options),
+          d_sync(std::in_place, format.settings(), antennas, options)
     {
         // The synchroniser works in the input buffers, which the scheduler sizes from
         // these two: room for three of its longest views.
         set_output_multiple(format.frame_symbols());
-        set_relative_rate(2 * format.frame_symbols(), 3 * d_sync.longest_view());
+        set_relative_rate(2 * format.frame_symbols(), 3 * d_sync->longest_view());
         for (int port = 0; port < antennas; ++port)
             set_min_output_buffer(port, 4L * format.frame_symbols());
         set_tag_propagation_policy(TPP_DONT);
@@ -41,12 +42,26 @@ public:
         return d_published;
     }
 
+    /// A flowgraph that is started again, or rewired, has new buffers and a new stream.
+    bool start() override
+    {
+        if (static_cast<int64_t>(nitems_read(0)) != d_origin + d_consumed) {
+            d_origin = nitems_read(0);
+            d_consumed = d_seen = d_last_activity = 0;
+            d_dropped_earlier = d_counts.frames_dropped;
+            d_sync.emplace(d_format.settings(), input_signature()->max_streams(),
+                           d_options);
+            d_clock = {};
+        }
+        return true;
+    }
+
     void forecast(int, gr_vector_int& required) override
     {
         // One sample more than last time is enough to keep the count of samples current.
-        const int64_t end = std::min<int64_t>(d_sync.end_needed(), d_counts.samples + 1);
+        const int64_t end = std::min(d_sync->end_needed(), d_seen + 1);
         std::fill(required.begin(), required.end(),
-                  std::max<int64_t>(1, end - nitems_read(0)));
+                  std::max<int64_t>(1, end - d_consumed));
     }
 
     int general_work(int room,
@@ -54,7 +69,7 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        const auto begin = static_cast<int64_t>(nitems_read(0));
+        const auto begin = d_consumed;
         const stream_view view{planes_of(inputs), begin,
                                begin +
                                    *std::min_element(available.begin(), available.end())};
@@ -63,7 +78,7 @@ public:
         int items = 0;
         for (; items + d_format.frame_symbols() <= room;
              items += d_format.frame_symbols()) {
-            const auto frame = d_sync.next_frame(
+            const auto frame = d_sync->next_frame(
                 view, advanced(planes_of(outputs), items * d_format.settings().carriers));
             if (!frame)
                 break;
@@ -75,27 +90,29 @@ public:
         if (begin > d_last_activity + (1 << 21))
             check_antennas(view, d_last_activity = begin);
 
-        const int64_t keep = std::clamp(d_sync.oldest_needed(), begin, view.end);
-        d_clock.forget_before(keep);
-        consume_each(keep - begin);
-        d_counts.frames_dropped = d_sync.frames_dropped();
+        d_consumed = std::clamp(d_sync->oldest_needed(), begin, view.end);
+        d_clock.forget_before(d_consumed);
+        consume_each(d_consumed - begin);
+        d_counts.frames_dropped = d_dropped_earlier + d_sync->frames_dropped();
         const std::lock_guard lock(d_mutex);
         d_published = d_counts;
         return items;
     }
 
 private:
-    void read_tags(uint64_t end)
+    void read_tags(int64_t end)
     {
-        if (end <= d_counts.samples)
+        if (end <= d_seen)
             return;
         std::vector<tag_t> tags;
-        get_tags_in_range(tags, 0, std::exchange(d_counts.samples, end), end);
-        for (const auto& [position, report] : radio_reports(tags)) {
+        get_tags_in_range(tags, 0, d_origin + d_seen, d_origin + end);
+        d_counts.samples += end - std::exchange(d_seen, end);
+        for (const auto& [offset, report] : radio_reports(tags)) {
+            const int64_t position = offset - d_origin;
             const auto change = d_clock.update(position, report);
             if (!change.gap && !change.retuned)
                 continue;
-            d_sync.mark_break(position, change.missing);
+            d_sync->mark_break(position, change.missing);
             d_counts.gaps += change.gap ? 1 : 0;
             d_counts.retunes += change.retuned ? 1 : 0;
             d_counts.samples_missing += change.missing;
@@ -140,7 +157,11 @@ private:
 
     const pmt::pmt_t d_events = pmt::mp("events"), d_frame_key = pmt::mp("frame");
     waveform d_format;
-    synchronizer d_sync;
+    sync_options d_options;
+    std::optional<synchronizer> d_sync;
+    int64_t d_origin = 0; ///< the scheduler's count at position 0 of the stream
+    int64_t d_consumed = 0, d_seen = 0;
+    uint64_t d_dropped_earlier = 0;
     stream_clock d_clock;
     int64_t d_last_activity = 0; ///< the last frame or antenna check
     pmt::pmt_t d_faults;

@@ -199,3 +199,15 @@ def test_a_live_receiver_sheds_work_that_piles_up_and_a_replay_never_does():
         live.frames_hurried > 0 and live.frames_shed > 0 and live.frames + live.frames_shed == 150
     )
     assert (replay.frames, replay.frames_hurried, replay.frames_shed) == (150, 0, 0)
+
+
+def test_a_flowgraph_can_be_run_again_on_a_new_stream():
+    rng = np.random.default_rng(9)
+    graph, source = gr.top_block(), blocks.vector_source_c([])
+    chain = primitive_chain(graph, FORM, 1, 1, 1)
+    graph.connect(source, chain[0])
+    for frames in 3, 1, 2:
+        before = chain[-1].statistics().packets
+        source.set_data(transmit(FORM, random_packets(frames + 1, rng))[:-9000])
+        graph.run()
+        assert chain[-1].statistics().packets == before + frames
