@@ -180,3 +180,19 @@ def test_demo_and_inspect_draw_their_pictures(tmp_path):
     assert command("inspect", tmp_path / "tx", "--plot", tmp_path / "inspect.png")[0] == 0
     for name in "demo.png", "inspect.png":
         assert (tmp_path / name).read_bytes()[:4] == b"\x89PNG"
+
+
+def test_rx_gives_the_same_file_from_other_forms_and_from_the_volk_kernels(tmp_path):
+    payload = send(tmp_path, 5000)
+    options = "--antennas 11 --snr 6 --interferer-db 10".split()
+    assert command("channel", tmp_path / "tx", "-o", tmp_path / "air", *options)[0] == 0
+    heard = np.fromfile(tmp_path / "air.sigmf-data", "c8").reshape(-1, 11)
+    for antenna, samples in enumerate(heard.T):
+        (4000 * samples.copy().view("f4")).astype("<i2").tofile(tmp_path / f"air_ch{antenna}.dat")
+    raw = sorted(tmp_path.glob("air_ch*.dat"))
+    status, message = command("rx", *raw, "-o", tmp_path / "raw")
+    assert status == 2 and "ci16" in message
+    assert command("rx", *raw, "--format", "ci16_le", "-o", tmp_path / "raw")[0] == 0
+    words = [PROGRAM, "rx", tmp_path / "air", "-o", tmp_path / "volk"]
+    subprocess.run(words, env={**os.environ, "NONCOHERENT_KERNELS": "volk"}, check=True)
+    assert (tmp_path / "raw").read_bytes() == (tmp_path / "volk").read_bytes() == payload

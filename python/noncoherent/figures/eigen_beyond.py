@@ -114,6 +114,7 @@ def beside_stock(runner: Runner, quick: bool) -> Drawing:
         [0.002, 0.008, 0.03, 0.06, 0.12] if quick else [0.001 * 2 ** (k / 2) for k in range(16)]
     )
     fixed_snr = 30
+    echoes = {"max_delay": 8}  # half of the stock link's prefix; it fails on longer ones
 
     stock = f"ofdm_rx, 1 antenna, uncoded QPSK: {STOCK_RATE:.2f} bit/sample"
     makers: dict[str, Callable[..., Point]] = {stock: stock_point}
@@ -125,8 +126,14 @@ def beside_stock(runner: Runner, quick: bool) -> Drawing:
         )
     curves = {}
     for (name, make), colour in zip(makers.items(), [GREY, *COLOURS]):
-        curves[name] = snrs, [make(*budget(quick), snr_db=db) for db in snrs], {"color": colour}
-        points = [make(*budget(quick), snr_db=fixed_snr, doppler=shift) for shift in shifts]
+        curves[name] = (
+            snrs,
+            [make(*budget(quick), snr_db=db, **echoes) for db in snrs],
+            {"color": colour},
+        )
+        points = [
+            make(*budget(quick), snr_db=fixed_snr, doppler=shift, **echoes) for shift in shifts
+        ]
         tallies = runner.measure(points)
         drawing.error_curve(by_doppler, name, ("doppler", shifts), "fer", tallies, color=colour)
     link_curves(drawing, by_snr, runner, curves)

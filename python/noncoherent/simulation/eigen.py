@@ -57,10 +57,12 @@ def link_trials(
     frames: int = 1,
     informed: bool = False,
     waveform: Optional[dict[str, Any]] = None,
+    max_delay: int = 16,
 ) -> list[dict[str, float]]:
     """The whole link over array_channel's default cluster, with offsets of 3.4 subcarriers and
     20 ppm, and perhaps another link 45 degrees away. `doppler` is in subcarriers."""
-    emitters = [nc.emitter(doppler=doppler, carrier_offset=3.4, clock_ppm=20)]
+    paths = [nc.cluster(delay_spread=max_delay / 4, max_delay=max_delay)]
+    emitters = [nc.emitter(clusters=paths, doppler=doppler, carrier_offset=3.4, clock_ppm=20)]
     if interferer_db is not None:
         emitters.append(nc.emitter("link", interferer_db, [nc.cluster(45)], doppler, -1.3))
     return nc.simulate_link(

@@ -33,7 +33,7 @@ def _transmit(payload: bytes) -> list[complex]:
 
 
 def stock_trials(
-    trials: nc.trial_range, snr_db: float, doppler: float = 0
+    trials: nc.trial_range, snr_db: float, doppler: float = 0, max_delay: int = 8
 ) -> list[dict[str, float]]:
     """A trial is a burst of packets through a new channel: the paths, the offsets in hertz and
     the Doppler of link_trials, whose subcarriers are four times as close."""
@@ -44,7 +44,8 @@ def stock_trials(
     samples = sum((pause + burst for burst in bursts), []) + 8 * pause
     power = statistics.fmean(abs(sample) ** 2 for burst in bursts for sample in burst)
     band = nc.waveform(fft_size=64, cyclic_prefix=16, carriers=52)
-    paths = nc.emitter(doppler=doppler / 4, carrier_offset=3.4 / 4, clock_ppm=20)
+    echoes = [nc.cluster(delay_spread=max_delay / 4, max_delay=max_delay)]
+    paths = nc.emitter(clusters=echoes, doppler=doppler / 4, carrier_offset=3.4 / 4, clock_ppm=20)
 
     gr.logging().set_default_level(gr.log_levels.warn)  # it logs every bad header
     results = []
