@@ -11,6 +11,16 @@ namespace gr::noncoherent {
 /// reduced to its strongest modes, since the other dimensions add only noise.
 inline constexpr size_t max_dimensions = 16;
 
+/// The rows of a row-major array, as planes.
+template <typename Sample>
+std::vector<Sample*> rows_of(Sample* first, size_t rows, size_t columns)
+{
+    std::vector<Sample*> planes(rows);
+    for (size_t row = 0; row < rows; ++row)
+        planes[row] = first + row * columns;
+    return planes;
+}
+
 /// Sum of y y^H over the region.
 matrix sum_of_products(input_planes y, const region& where);
 

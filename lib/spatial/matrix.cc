@@ -92,6 +92,13 @@ matrix operator*(const matrix& a, const matrix& b)
     return product;
 }
 
+matrix adjoint(const matrix& a)
+{
+    matrix result(a.columns, a.rows);
+    view(result) = view(a).adjoint();
+    return result;
+}
+
 matrix filtered(const matrix& filter, const matrix& covariance)
 {
     matrix half(filter.columns, filter.rows);

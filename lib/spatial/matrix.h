@@ -40,6 +40,9 @@ struct matrix {
 
 matrix operator*(const matrix& a, const matrix& b);
 
+/// The conjugate transpose.
+matrix adjoint(const matrix& a);
+
 /// F R F^H, for a Hermitian R: the covariance of the filter's outputs.
 matrix filtered(const matrix& filter, const matrix& covariance);
 
