@@ -7,15 +7,16 @@ user_queues::user_queues(gr::block& owner,
                          const logger_ptr& logger,
                          size_t users,
                          size_t content_bytes,
-                         bool start_together)
-    : d_start_together(start_together)
+                         bool start_together,
+                         size_t other_senders)
+    : d_start_together(start_together), d_other_senders(other_senders)
 {
     for (size_t user = 0; user < users; ++user)
         d_queues.emplace_back(owner, logger, content_bytes,
                               user_port("packets", user, users),
                               user_port("sent", user, users));
     owner.set_msg_handler(pmt::mp("system"), [this, &owner](const pmt::pmt_t& message) {
-        if (++d_ended >= d_queues.size())
+        if (++d_ended >= d_queues.size() + d_other_senders)
             owner.system_handler(message);
     });
 }
@@ -31,7 +32,7 @@ std::optional<shared_frame> user_queues::next()
         complete += promised ? 0 : 1;
     }
     // A sender that has ended with its promise open will never keep it.
-    if (ready == 0 || (awaited > 0 && d_ended <= complete))
+    if (ready == 0 || (awaited > 0 && d_ended <= complete + d_other_senders))
         return std::nullopt;
 
     shared_frame frame;

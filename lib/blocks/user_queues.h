@@ -25,12 +25,14 @@ struct shared_frame {
 class user_queues
 {
 public:
-    /// With `start_together`, the first frame waits for a packet from every user.
+    /// With `start_together`, the first frame waits for a packet from every user. The
+    /// owner also waits for the end of `other_senders` that feed its other ports.
     user_queues(gr::block& owner,
                 const logger_ptr& logger,
                 size_t users,
                 size_t content_bytes,
-                bool start_together);
+                bool start_together,
+                size_t other_senders = 0);
     user_queues(const user_queues&) = delete;
 
     /// Nothing if all users are idle, or if a packet that was announced has yet to come.
@@ -40,6 +42,7 @@ public:
 private:
     std::deque<packet_queue> d_queues;
     bool d_start_together;
+    size_t d_other_senders;
     size_t d_ended = 0; ///< senders
 };
 

@@ -50,3 +50,9 @@ def cpp_pilots(pilots: Parameter) -> str:
 def cpp_numbers(vector: Parameter) -> str:
     """A vector as a braced list. Variables in it stay variables."""
     return "{" + ", ".join(f"double({entry(vector, i)})" for i in range(len(vector()))) + "}"
+
+
+def cpp_complexes(vector: Parameter) -> str:
+    """A complex vector's value in the editor, as a braced list."""
+    values = (f"gr_complex({z.real!r}, {z.imag!r})" for z in map(complex, vector()))
+    return "{" + ", ".join(values) + "}"

@@ -111,6 +111,26 @@ def test_primitive_receiver(example):
     assert ANGLES[np.argmax(graph.dashboard.shown["pattern"])] == pytest.approx(35, abs=6)
 
 
+def test_tdd_link(example):
+    files = [PAYLOAD[: 5000 * (k + 1)][::-1] for k in range(4)]
+    for k, content in enumerate(files):
+        Path(f"sent{k}.bin").write_bytes(content)
+    example(**{f"sent{k}": f"sent{k}.bin" for k in range(4)}).run()
+    assert [Path(f"received{k}.bin").read_bytes() for k in range(4)] == files
+
+
+def test_channel_sounder(example):
+    graph, estimates = example(), blocks.vector_sink_c(128)
+    graph.connect(graph.estimator, estimates)
+    with running(graph):
+        wait_until(lambda: estimates.nitems_read(0) > 20)
+    # The channel gives each user unit power on the default waveform's carriers.
+    for taps, delay in zip(np.reshape(estimates.data(), (-1, 2, 2, 32))[19], [2, 10]):
+        response = np.fft.fft(taps, 256)[:, np.r_[-100:0, 1:101]]
+        assert np.mean(abs(response) ** 2) == pytest.approx(1, abs=0.15)
+        assert np.sum(abs(taps[:, :delay]) ** 2) < 0.01
+
+
 def test_usrp_transmit(example):
     # Unpaced, so that a busy machine cannot cause an underflow.
     graph = example(sent="sent.bin", address="type=virtual,capture=sent.sigmf-meta")

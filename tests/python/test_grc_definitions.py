@@ -20,6 +20,7 @@ NO_DEFAULT = {"file_sender": {"path": "sent.bin"}}
 BAD_VALUES = {
     "array_channel": ["snr_db=-61", "angles=181", "powers_db=81", "delays=-1", "doppler=1.1",
                       "carrier_offsets=129", "clock_ppms=1001", "phase_error=181"],
+    "coherent_combiner": ["num_users=9", "num_taps=257", "window=0"],
     "covariance_estimator": ["num_antennas=257", "subbands=201", "forgetting=1.1", "window=0"],
     "dashboard": ["num_antennas=0", "interval=0"],
     "differential_demod": ["order=3", "vlen=65537"],
@@ -34,8 +35,13 @@ BAD_VALUES = {
     "multiuser_rx": ["num_antennas=257", "max_carrier_offset=51"],
     "multiuser_tx": ["user=2", "waveform=3"],
     "ofdm_sync": ["false_alarm_rate=0.01", "num_antennas=0"],
+    "tdd_downlink_tx": ["num_antennas=3", "calibration=[1, 1j]"],
+    "tdd_rx": ["user=4", "num_users=17"],
+    "tdd_tx": ["trainings=1"],
     "turbo_decoder": ["num_modes=3", "max_iterations=1001"],
     "waveform": ["link_id=16"],
+    "zc_channel_estimator": ["length=79", "root=83", "method=mmse", "gains=[1, 2]"],
+    "zc_pilot_source": ["length=85"],
 }
 
 

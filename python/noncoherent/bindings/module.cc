@@ -7,6 +7,7 @@ namespace gr::noncoherent {
 
 void bind_simulation(py::module& module);
 void bind_multiuser(py::module& module);
+void bind_tdd(py::module& module);
 
 } // namespace gr::noncoherent
 
@@ -27,4 +28,5 @@ PYBIND11_MODULE(noncoherent_python, module)
     bind_channel(module);
     bind_simulation(module);
     bind_multiuser(module);
+    bind_tdd(module);
 }

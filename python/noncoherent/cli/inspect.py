@@ -6,6 +6,7 @@ import contextlib
 from typing import Iterator
 
 from .. import noncoherent_python as nc
+from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
 from .outputs import refuse_overwriting, replacing
 from .recordings import add_recording_arguments, open_recording, print_warnings
 from .report import SUCCESS, add_json_argument, counted, describe_faults, print_result
@@ -14,7 +15,37 @@ from .report import SUCCESS, add_json_argument, counted, describe_faults, print_
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recording_arguments(parser)
     parser.add_argument("--plot", metavar="PNG", help="draw spectra, levels and eigenvalues")
+    parser.add_argument(
+        "--sound",
+        type=whole_number,
+        metavar="USERS",
+        help="measure each user's delay profile on each antenna, from the first 200 tdd frames; "
+        "--plot then draws those",
+    )
+    add_waveform_arguments(parser)
     add_json_argument(parser)
+
+
+def sound(reader: nc.recording_reader, args: argparse.Namespace) -> nc.channel_sounding:
+    """Leaves the reader at its start."""
+    if reader.info().samples is None:
+        raise ValueError("--sound reads the recording twice, so it needs a file and not a pipe")
+    sounding = nc.sound_recording(reader, chosen_waveform(args), args.sound)
+    if not sounding.frames:
+        raise ValueError("--sound found no frame; check --waveform and --link-id")
+    reader.seek(0)
+    return sounding
+
+
+def sounding_report(sounding: nc.channel_sounding) -> dict:
+    each = zip(sounding.power_db, sounding.mean_delay, sounding.delay_spread, sounding.profile_db)
+    keys = "power_db", "mean_delay", "delay_spread", "profile_db"
+    return {
+        "frames": sounding.frames,
+        "delays": sounding.delays,
+        "noise_db": sounding.noise_db,
+        "users": [{"heard": values[0] > -200, **dict(zip(keys, values))} for values in each],
+    }
 
 
 def describe(result: dict) -> Iterator[str]:
@@ -36,6 +67,11 @@ def describe(result: dict) -> Iterator[str]:
     yield f"eigenvalues  {row(result['eigenvalue_shares'], '.3f')} of the power"
     for fault in result["antenna_faults"]:
         yield f"fault        {fault['description']}"
+    if "sounding" in result:
+        yield f"sounding     {counted(result['sounding']['frames'], 'frame')}; delays in samples"
+        paths = "{power_db:.1f} dBFS, mean delay {mean_delay:+.1f}, RMS spread {delay_spread:.1f}"
+        for index, user in enumerate(result["sounding"]["users"]):
+            yield f"user {index:<8}" + (paths.format(**user) if user["heard"] else "not heard")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -43,10 +79,15 @@ def run(args: argparse.Namespace) -> int:
     info = reader.info()
     with contextlib.ExitStack() as stack:
         if args.plot:
-            refuse_overwriting(args.plot, info.files)
+            refuse_overwriting(args.plot, info.files + waveform_files(args))
             picture = stack.enter_context(replacing(args.plot))
+        sounding = None if args.sound is None else sound(reader, args)
         survey = nc.survey_recording(reader)
-        if args.plot:
+        if args.plot and sounding:
+            from ..plots.sounding import draw_sounding
+
+            draw_sounding(sounding, picture)
+        elif args.plot:
             from ..plots.survey import draw_survey
 
             draw_survey(survey, info.sample_rate, picture)
@@ -65,5 +106,7 @@ def run(args: argparse.Namespace) -> int:
         "eigenvalue_shares": survey.eigenvalue_shares,
         "antenna_faults": describe_faults(survey.faults),
     }
+    if sounding:
+        result["sounding"] = sounding_report(sounding)
     print_result(args, result, describe(result), stdout_taken=args.plot == "-")
     return SUCCESS

@@ -14,13 +14,15 @@ EXPERIMENTS = {
     "eigen": "error rates of the eigen scheme over block fading",
     "link": "frame errors of the whole eigen link, synchronisation included",
     "multiuser": "each user's error rates in the multiuser scheme, over Rayleigh fading",
+    "tdd": "errors of Zadoff-Chu channel estimates under pilot contamination",
+    "tdd-link": "frame errors of the whole tdd link, up or down",
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     experiments = parser.add_subparsers(title="experiments", metavar="EXPERIMENT", required=True)
     for name, summary in EXPERIMENTS.items():
-        module = importlib.import_module(f".experiments.{name}", __package__)
+        module = importlib.import_module(f".experiments.{name.replace('-', '_')}", __package__)
         subparser = experiments.add_parser(name, help=summary, description=summary)
         module.add_arguments(subparser)
         add_runner_arguments(subparser, "none")

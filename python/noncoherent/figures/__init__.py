@@ -15,6 +15,8 @@ MODULES = [
     "multiuser_paper",
     "multiuser_table",
     "multiuser_beyond",
+    "tdd_paper",
+    "tdd_beyond",
 ]
 
 

@@ -6,10 +6,12 @@ import argparse
 from .eigen import Eigen
 from .multiuser import Multiuser
 from .scheme import Scheme
+from .tdd import Tdd
 
 SCHEMES: dict[str, Scheme] = {
     "eigen": Eigen(),
     "multiuser": Multiuser(),
+    "tdd": Tdd(),
 }
 
 

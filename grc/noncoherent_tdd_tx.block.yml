@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: noncoherent_tdd_tx
+label: TDD Transmitter
+category: '[Noncoherent]/Coherent'
+flags: [python, cpp]
+
+parameters:
+-   id: waveform
+    label: Waveform
+    dtype: raw
+    default: noncoherent.waveform()
+-   id: num_users
+    label: Users
+    dtype: int
+    default: '4'
+-   id: modulation
+    label: Modulation
+    dtype: enum
+    default: qpsk
+    options: [qpsk, 16qam]
+    option_labels: [QPSK, 16-QAM]
+-   id: trainings
+    label: Trainings
+    dtype: int
+    default: '4'
+    hide: part
+-   id: user
+    label: Only User
+    dtype: int
+    default: '-1'
+    hide: ${ 'part' if user < 0 else 'none' }
+-   id: start_together
+    label: Start Together
+    dtype: bool
+    default: 'False'
+    hide: part
+
+inputs:
+-   domain: message
+    id: packets
+    multiplicity: ${ num_users if user < 0 else 1 }
+
+outputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ num_users if user < 0 else 1 }
+-   domain: message
+    id: sent
+    multiplicity: ${ num_users if user < 0 else 1 }
+    optional: true
+
+asserts:
+- ${ isinstance(waveform, noncoherent.waveform) }
+- ${ 1 <= num_users <= 16 }
+- ${ 2 <= trainings <= 32 }
+- ${ noncoherent.tdd_format(waveform, num_users, str(modulation), trainings).payload_bytes > 0 }
+- ${ -1 <= user < num_users }
+
+templates:
+    imports: from gnuradio import noncoherent
+    make: |-
+        noncoherent.tdd_tx(
+            noncoherent.tdd_format(${waveform}, ${num_users}, "${modulation}", ${trainings}),
+            user=${user}, start_together=${start_together})
+
+cpp_templates:
+    includes: ['#include <gnuradio/noncoherent/tdd_tx.h>']
+    declarations: 'noncoherent::tdd_tx::sptr ${id};'
+    make: |-
+        <%! from gnuradio.noncoherent import companion %>\
+        this->${id} = noncoherent::tdd_tx::make(
+            noncoherent::tdd_format(
+                ${companion.cpp_waveform(waveform)}, ${num_users}, "${modulation}", ${trainings}),
+            ${user}, ${int(start_together())});
+    link: ['gnuradio-noncoherent']
+
+documentation: |-
+    The uplink transmitters of the coherent tdd scheme. The users train at once on Zadoff-Chu pilots, and then send on the same subcarriers.
+
+    Waveform, Users, Modulation, Trainings: the same at every station. The waveform gives the frame's length, carriers, code rate and link id.
+    Trainings: per frame, 2 to 32. The default frame follows a Doppler of about 0.005 subcarrier spacings for each training after the first.
+    Only User: -1 sends for all users, each on its own output. 0 and up sends for that user alone, as one radio would.
+    Start Together: the first frame waits for a packet from every user.
+
+    packets, sent: as on the Eigen Transmitter, for each user. One frame carries noncoherent.tdd_format(waveform, users, modulation, trainings).payload_bytes, which suits a File Sender's Packet Bytes.
+    out: tagged bursts. A user with nothing to send is silent. At the array, all paths of all users must fall within one cyclic prefix.
+
+file_format: 1
