@@ -38,7 +38,7 @@ trial_results simulate_capacity(const std::vector<double>& modes,
     require_mode_powers(modes);
     const double snr = from_db(in_range("snr_db", snr_db, -60, 40));
     const int bits = psk_bits(order);
-    const size_t T = in_range("tile_size", tile_size, 2, 1 + 24 / bits),
+    const size_t T = in_range("tile_size", tile_size, 2, 1 + 24.0 / bits),
                  dimensions = 2 * modes.size();
     const auto points = psk_points(order);
     const size_t split = (T + 1) / 2, first_count = size_t{1} << (bits * (split - 1));

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Layers: support kernels spatial coding modem ofdm link
+// Sources: link/packets.cc link/file_chunks.cc support/require.cc
 // Frame contents from anyone, through packet reassembly and the file's bookkeeping.
 #include "link/file_chunks.h"
 #include "link/packets.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Layers: support kernels spatial ofdm recording
+// Sources: recording/*.cc support/*.cc kernels/deinterleave.cc
 //
 // An input is a letter that picks the files' names, a digit each for the format and the
 // antenna count, and then the files' contents with "\n@@\n" between them. It must be

@@ -80,8 +80,8 @@ TEST_CASE(kernels, standard_code_has_the_impulse_response_of_133_171)
 {
     std::string first, second;
     for (unsigned branch = 1; branch < 128; branch *= 2) {
-        first += '0' + kernels::standard_64.label(branch) / 2;
-        second += '0' + kernels::standard_64.label(branch) % 2;
+        first += std::to_string(kernels::standard_64.label(branch) / 2);
+        second += std::to_string(kernels::standard_64.label(branch) % 2);
     }
     CPPUNIT_ASSERT_EQUAL(0133, std::stoi(first, nullptr, 2));
     CPPUNIT_ASSERT_EQUAL(0171, std::stoi(second, nullptr, 2));

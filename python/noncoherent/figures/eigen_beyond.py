@@ -78,7 +78,7 @@ def synchronisation(runner: Runner, quick: bool) -> Drawing:
             curves[name] = grid, points, {"color": colour, "linestyle": line}
     link_curves(drawing, axes, runner, curves)
     label(axes, "Isolated frames, each through a new channel", "SNR per antenna, dB", "FER")
-    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), handlelength=4)
     return drawing
 
 
@@ -96,7 +96,7 @@ def code_rates(runner: Runner, quick: bool) -> Drawing:
         curves[name] = grid, points, {"color": colour}
     link_curves(drawing, axes, runner, curves)
     label(axes, "Code rates, 4 antennas", "SNR per antenna, dB", "FER")
-    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), handlelength=4)
     return drawing
 
 

@@ -151,7 +151,7 @@ def dmmse(runner: Runner, quick: bool) -> Drawing:
     curves["ours, DMMSE"] = -5.0, jammed, {"color": COLOURS[2]}
     ber_curves(drawing, axes, runner, quick, curves)
     label(axes, "10 antennas; DMMSE pays for its 2% of pilots", "Eb/N0 per antenna, dB", "BER")
-    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), handlelength=4)
     return drawing
 
 
