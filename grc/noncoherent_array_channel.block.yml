@@ -28,6 +28,12 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: transmit_antennas
+    label: Antennas Each
+    category: Transmitters
+    dtype: int
+    default: '1'
+    hide: part
 -   id: angles
     label: Angles (deg)
     category: Transmitters
@@ -134,7 +140,7 @@ parameters:
 inputs:
 -   domain: stream
     dtype: complex
-    multiplicity: ${ num_inputs }
+    multiplicity: ${ num_inputs * transmit_antennas }
 
 outputs:
 -   domain: stream
@@ -147,6 +153,7 @@ asserts:
 - ${ -60 <= snr_db <= 200 }
 - ${ seed >= 0 }
 - ${ 1 <= num_inputs <= 63 }
+- ${ 1 <= transmit_antennas <= 32 }
 - ${ len(angles) in (1, num_inputs) and all(abs(x) <= 180 for x in angles) }
 - ${ len(powers_db) in (1, num_inputs) and all(-200 <= x <= 80 for x in powers_db) }
 - ${ len(delays) in (1, num_inputs) and all(0 <= x <= 1000000 for x in delays) }
@@ -174,7 +181,7 @@ templates:
                 noncoherent.emitter(
                     _kind, _power,
                     [noncoherent.cluster(_angle, ${angle_spread}, ${delay_spread}, ${max_delay}, _delay)],
-                    ${doppler}, _offset, _ppm)
+                    ${doppler}, _offset, _ppm, antennas=${transmit_antennas} if _kind == "input" else 1)
                 for _kind, _power, _angle, _delay, _offset, _ppm in [
         % for i in range(num_inputs()):
                     ("input", ${", ".join(companion.entry(v, i) for v in (powers_db, angles, delays, carrier_offsets, clock_ppms))}),
@@ -230,6 +237,7 @@ cpp_templates:
             };
         % for i in range(num_inputs()):
             add_("input", ${", ".join(companion.entry(v, i) for v in (powers_db, angles, delays, carrier_offsets, clock_ppms))});
+            settings_.emitters.back().antennas = ${transmit_antennas};
         % endfor
         % if interferer != "none":
             add_("${interferer}", ${interferer_db}, ${interferer_angle}, 0, ${interferer_offset}, 0);
@@ -260,13 +268,14 @@ cpp_templates:
     link: ['gnuradio-noncoherent']
 
 documentation: |-
-    Simulates what a uniform linear array hears: transmitters, an interferer, multipath, oscillator offsets, antenna errors and noise. One input per transmitter, and one output per antenna. It has no clock: put a Throttle before it to watch it live.
+    Simulates what a uniform linear array hears: transmitters, an interferer, multipath, oscillator offsets, antenna errors and noise. One input per transmit antenna, and one output per antenna. It has no clock: put a Throttle before it to watch it live.
 
     Waveform: gives the subcarrier spacing, and the band that the SNR refers to.
     SNR: dB per antenna and per used subcarrier, for a transmitter at 0 dB.
     Seed: the same seed and inputs give the same output.
 
     Angles (degrees from broadside), Powers (dB), Delays (whole samples), Offsets (of the carrier, in subcarrier spacings), Clock Errors (ppm): one number for all transmitters, or a list with one each.
+    Antennas Each: of a transmitter. They share its oscillator and its power, and each has paths of its own.
     Input Power: the mean square of an input's bursts. This module's transmitters give 0.0625.
 
     Interferer: another link of the same waveform, white noise, or a tone at Its Offset. Its Power is in dB over a transmitter at 0 dB: per subcarrier, or in total for a tone.

@@ -44,17 +44,23 @@ array_model::array_model(const waveform_settings& format, const channel_settings
     for (const auto& e : s.emitters) {
         require_range("carrier_offset", e.carrier_offset, -format.fft_size / 2.0,
                       format.fft_size / 2.0);
-        d_sources.push_back(
-            {make_interferer(e, format, generator(seeds.next())),
-             oscillator(e.carrier_offset / format.fft_size, e.clock_ppm),
-             multipath(e, format, d_gains.size(), s.spacing, generator(seeds.next())),
-             0,
-             {}});
-        source& added = d_sources.back();
-        added.history.resize(added.paths.delays().back());
-        set_power(d_sources.size() - 1, e.power_db);
-        if (!added.generate)
-            d_inputs.push_back(d_sources.size() - 1);
+        require_range("an emitter's antennas", e.antennas, 1, e.kind == "input" ? 32 : 1);
+        const int index = d_sources.empty() ? 0 : d_sources.back().emitter + 1;
+        for (int antenna = 0; antenna < e.antennas; ++antenna) {
+            d_sources.push_back(
+                {make_interferer(e, format, generator(seeds.next())),
+                 oscillator(e.carrier_offset / format.fft_size, e.clock_ppm),
+                 multipath(e, format, d_gains.size(), s.spacing, generator(seeds.next())),
+                 index,
+                 1.0 / e.antennas,
+                 0,
+                 {}});
+            source& added = d_sources.back();
+            added.history.resize(added.paths.delays().back());
+            if (!added.generate)
+                d_inputs.push_back(d_sources.size() - 1);
+        }
+        set_power(index, e.power_db);
         if (e.doppler >
             0) { // no path turns by more than a hundredth of a radian in a hold
             d_fading = true;
@@ -64,9 +70,9 @@ array_model::array_model(const waveform_settings& format, const channel_settings
     }
 }
 
-array_model::source& array_model::source_at(int emitter)
+void array_model::require_emitter(int emitter) const
 {
-    return d_sources[in_range("emitter", emitter, 0, d_sources.size() - 1.0)];
+    require_range("emitter", emitter, 0, d_sources.back().emitter);
 }
 
 void array_model::set_snr(double db)
@@ -77,15 +83,20 @@ void array_model::set_snr(double db)
 
 void array_model::set_power(int emitter, double db)
 {
-    source& chosen = source_at(emitter);
-    chosen.amplitude = std::sqrt(from_db(in_range("power_db", db, -200, 80)) *
-                                 (chosen.generate ? d_signal_power : 1));
+    require_emitter(emitter);
+    const double power = from_db(in_range("power_db", db, -200, 80));
+    for (auto& s : d_sources)
+        if (s.emitter == emitter)
+            s.amplitude = std::sqrt(power * s.share * (s.generate ? d_signal_power : 1));
     d_stale = true;
 }
 
 void array_model::set_angle(int emitter, double degrees)
 {
-    source_at(emitter).paths.set_angle(degrees);
+    require_emitter(emitter);
+    for (auto& s : d_sources)
+        if (s.emitter == emitter)
+            s.paths.set_angle(degrees);
     d_stale = true;
 }
 

@@ -34,12 +34,14 @@ private:
         signal_source generate;
         oscillator stream;
         multipath paths;
+        int emitter;
+        double share; ///< of the emitter's power
         double amplitude;
         std::vector<cfloat>
             history; ///< the longest delay's worth, then the current piece
     };
 
-    source& source_at(int emitter);
+    void require_emitter(int emitter) const;
     void renew_weights();
     void read_piece(size_t count, size_t offset, output_planes out);
 

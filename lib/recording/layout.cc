@@ -69,6 +69,8 @@ void recording_layout::add(recording_layout other)
     const auto& theirs = other.info;
     if (info.form.empty())
         info.form = theirs.form;
+    if (tracks.empty())
+        info.description = theirs.description;
 
     if (!info.sample_rate)
         info.sample_rate = theirs.sample_rate;

@@ -228,6 +228,8 @@ parse_sigmf(const std::string& meta_path, const file_finder& find, double sample
 
     recording_layout layout;
     layout.info.form = "sigmf";
+    if (const auto* text = global.find("core:description"); text && text->is_string())
+        layout.info.description = *text;
     layout.set_rate(name, stated_rate, sample_rate);
     const auto first_index =
         global.integer("core:offset", 0, max_sample_index).value_or(0);

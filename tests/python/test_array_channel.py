@@ -42,6 +42,19 @@ def test_noise_and_interferers_have_their_power_per_subcarrier(kind):
     assert band_power(interferer) == pytest.approx(10, 0.04)
 
 
+def test_the_antennas_of_one_transmitter_share_its_power_and_its_sliders():
+    inputs = 0.25 * gaussian(np.random.default_rng(1), 4, 20000) * [[0], [1], [1], [1]]
+    emitters = [nc.emitter(), nc.emitter(clusters=ONE_PATH, antennas=3)]
+
+    def adjust(channel):
+        channel.set_power(1, 6)
+        channel.set_angle(1, 0)
+
+    y = heard(inputs, 2, emitters=emitters, adjust=adjust)
+    assert np.mean(abs(y) ** 2) == pytest.approx(10**0.6 / 16, 0.03)
+    assert y[0] == pytest.approx(y[1], abs=1e-5)
+
+
 def test_a_tone_arrives_with_the_array_response_and_follows_the_sliders():
     def adjust(channel):
         channel.set_angle(0, -20)

@@ -9,10 +9,10 @@ namespace gr::noncoherent {
 /// Simulates what an antenna array hears: multipath, interferers, oscillator offsets,
 /// antenna errors and noise. channel_settings.h describes the model.
 ///
-/// In: one port of complex samples for each emitter of kind "input", in their order. With
-/// no such emitter the block is an endless source. Out: one port per antenna. The same
-/// seed and inputs give the same bytes, whatever the scheduler does. Tags are not passed
-/// on, since they would not cross the air.
+/// In: one port of complex samples for each antenna of each emitter of kind "input", in
+/// their order. With no such emitter the block is an endless source. Out: one port per
+/// antenna. The same seed and inputs give the same bytes, whatever the scheduler does.
+/// Tags are not passed on, since they would not cross the air.
 ///
 /// NaN and infinite inputs count as zero. The output ends with the shortest input; under
 /// a clock offset, 16 samples before it.

@@ -34,6 +34,10 @@ struct emitter {
     double carrier_offset = 0;
     double clock_ppm = 0; ///< how much faster its sample clock runs than the receiver's
     int link_id = -1;     ///< for "link"; -1 takes one that is not the waveform's
+
+    /// For "input": its transmit antennas, 1 to 32, each with a port and paths of its
+    /// own. They share the oscillator, and `power_db` is that of all of them together.
+    int antennas = 1;
 };
 
 /// A uniform linear array, and what it hears. A channel that stands still is scaled so

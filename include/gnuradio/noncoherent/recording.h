@@ -69,6 +69,8 @@ struct recording_info {
     std::vector<std::string> files;
     /// What was odd but readable. The end of a pipe can add to these.
     std::vector<std::string> warnings;
+    /// The first file's core:description, if it has one.
+    std::string description;
 };
 
 /// Streams a recording of any form as complex floats, in constant memory. Floats keep

@@ -31,15 +31,17 @@ void bind_channel(py::module& module)
                         "A transmitter of kind 'input', 'link', 'noise' or 'tone', and "
                         "its paths. Frequencies are in subcarriers.")
         .def(py::init(&aggregate<emitter, std::string, double, std::vector<cluster>,
-                                 double, double, double, int>),
+                                 double, double, double, int, int>),
              "kind"_a = e.kind, "power_db"_a = e.power_db, "clusters"_a = e.clusters,
              "doppler"_a = e.doppler, "carrier_offset"_a = e.carrier_offset,
-             "clock_ppm"_a = e.clock_ppm, "link_id"_a = e.link_id);
+             "clock_ppm"_a = e.clock_ppm, "link_id"_a = e.link_id,
+             "antennas"_a = e.antennas);
 
     const channel_settings s;
     block_class<array_channel, gr::block>(
         module, "array_channel",
-        "What an array hears of its emitters, with one input port for each of kind "
+        "What an array hears of its emitters, with one input port for each antenna of "
+        "those of kind "
         "'input'. The SNR is per antenna and per used subcarrier.")
         .def(py::init([](const waveform& format, int num_antennas, double snr_db,
                          const std::vector<emitter>& emitters, double spacing,

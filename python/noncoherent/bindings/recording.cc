@@ -115,6 +115,7 @@ void bind_recording_info(py::module& module)
         .def_readonly("sample_rate", &info::sample_rate, "Samples per second, or None.")
         .def_readonly("frequency", &info::frequency, "Hz at the start, or None.")
         .def_readonly("captures", &info::captures)
+        .def_readonly("description", &info::description, "SigMF's, or ''.")
         .def_property_readonly(
             "files", [](const info& self) { return decoded_texts(self.files); },
             "Every file that is read, metadata included.")

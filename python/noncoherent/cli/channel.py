@@ -21,7 +21,7 @@ from .outputs import refuse_overwriting_sigmf
 from .recordings import add_recording_arguments, antenna_count, open_recording
 from .report import SUCCESS, add_json_argument, counted, print_result
 
-# Options with one value for each channel of the input, or one for all.
+# Options with one value for each transmitter, or one for all.
 PER_INPUT = {
     "--angle": ("DEG", "from broadside (default: 0; several are spread from -50 to 50)"),
     "--power-db": ("DB", "relative to the stated SNR (default: 0)"),
@@ -57,7 +57,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_number(paths, "--doppler", "SUBCARRIERS", 0, "the largest shift of a path")
 
-    each = parser.add_argument_group("transmitters (one value, or one for each input channel)")
+    each = parser.add_argument_group("transmitters (one value, or one for each)")
+    each.add_argument(
+        "--transmit-antennas",
+        type=whole_number,
+        metavar="M",
+        help="input channels to a transmitter; the SNR is of all M together (default: 1, or "
+        "every channel of a recording from tx --scheme grassmann)",
+    )
     for flag, (metavar, text) in PER_INPUT.items():
         each.add_argument(flag, type=numbers, metavar=metavar, help=text)
 
@@ -78,8 +85,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def per_input(args: argparse.Namespace, flag: str, defaults: list[float]) -> list[float]:
     values = getattr(args, flag[2:].replace("-", "_")) or defaults
     if len(values) not in (1, len(defaults)):
-        channels = counted(len(defaults), "channel")
-        raise ValueError(f"{flag} has {len(values)} values, but the input has {channels}")
+        there = counted(len(defaults), "transmitter")
+        raise ValueError(f"{flag} has {len(values)} values, but the input has {there}")
     return values * len(defaults) if len(values) == 1 else values
 
 
@@ -93,14 +100,29 @@ def paths_from(
     return [nc.cluster(angle, args.angle_spread, spread, longest, int(delay))]
 
 
-def input_emitters(args: argparse.Namespace, form: nc.waveform, count: int) -> list[nc.emitter]:
+def transmit_antennas(args: argparse.Namespace, info: nc.recording_info) -> int:
+    antennas = args.transmit_antennas
+    if antennas is None:
+        return info.num_antennas if info.description.endswith("grassmann scheme") else 1
+    if antennas == 0 or info.num_antennas % antennas:
+        channels = counted(info.num_antennas, "channel")
+        raise ValueError(f"--transmit-antennas {antennas} does not divide the input's {channels}")
+    return antennas
+
+
+def input_emitters(
+    args: argparse.Namespace, form: nc.waveform, info: nc.recording_info
+) -> list[nc.emitter]:
+    antennas = transmit_antennas(args, info)
+    count = info.num_antennas // antennas
     spread_out = [100 * k / (count - 1) - 50 for k in range(count)] if count > 1 else [0.0]
     columns = [
         per_input(args, flag, spread_out if flag == "--angle" else [0.0] * count)
         for flag in PER_INPUT
     ]
     return [
-        nc.emitter("input", power, paths_from(args, form, angle, delay), args.doppler, offset, ppm)
+        nc.emitter("input", power, paths_from(args, form, angle, delay), args.doppler, offset, ppm,
+                   antennas=antennas)
         for angle, power, delay, offset, ppm in zip(*columns)
     ]
 
@@ -121,7 +143,7 @@ def run(args: argparse.Namespace) -> int:
     inputs = info.files + waveform_files(args)
     signal_power = burst_power(reader)
     sources = [nc.recording_source(reader)]
-    emitters = input_emitters(args, form, info.num_antennas)
+    emitters = input_emitters(args, form, info)
 
     if args.interferer_db is not None or args.interferer is not None:
         kind, power_db = args.interferer or "link", args.interferer_db or 0.0
