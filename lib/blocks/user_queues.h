@@ -33,6 +33,15 @@ public:
                 size_t content_bytes,
                 bool start_together,
                 size_t other_senders = 0);
+
+    /// The same with a size for each user. Only the first `senders` users count as having
+    /// a sender, so the others hold up neither the start nor the end.
+    user_queues(gr::block& owner,
+                const logger_ptr& logger,
+                const std::vector<size_t>& content_bytes,
+                bool start_together,
+                size_t senders,
+                size_t other_senders = 0);
     user_queues(const user_queues&) = delete;
 
     /// Nothing if all users are idle, or if a packet that was announced has yet to come.
@@ -42,7 +51,7 @@ public:
 private:
     std::deque<packet_queue> d_queues;
     bool d_start_together;
-    size_t d_other_senders;
+    size_t d_senders, d_other_senders;
     size_t d_ended = 0; ///< senders
 };
 
