@@ -12,7 +12,8 @@ set_source_files_properties(peak.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COM
 target_compile_options(noncoherent_benchmarks PRIVATE -O1)
 target_include_directories(noncoherent_benchmarks PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(noncoherent_benchmarks PRIVATE
-    STOCK_RECEIVER="${PYTHON_EXECUTABLE} '${CMAKE_CURRENT_SOURCE_DIR}/stock_receiver.py'")
+    STOCK_RECEIVER="${PYTHON_EXECUTABLE} '${CMAKE_CURRENT_SOURCE_DIR}/stock_receiver.py'"
+    GRASSMANN_PEER="${PYTHON_EXECUTABLE} '${CMAKE_CURRENT_SOURCE_DIR}/grassmann_numpy.py'")
 target_link_libraries(noncoherent_benchmarks
     PRIVATE noncoherent-static gnuradio::gnuradio-blocks gnuradio::gnuradio-trellis
             benchmark::benchmark PkgConfig::OPENBLAS)

@@ -5,7 +5,8 @@ target_include_directories(noncoherent-internals
     INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(noncoherent-internals
     INTERFACE gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk
-              Eigen3::Eigen hwy::hwy nlohmann_json::nlohmann_json LibArchive::LibArchive)
+              Eigen3::Eigen hwy::hwy nlohmann_json::nlohmann_json LibArchive::LibArchive
+              ${MATIO_LIBRARY})
 
 # One object library per folder, so that a unity build makes one unit of each.
 set(objects)
@@ -23,6 +24,10 @@ foreach(layer support kernels spatial coding modem ofdm link channel recording s
         PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
     list(APPEND objects $<TARGET_OBJECTS:noncoherent-${layer}>)
 endforeach()
+
+include(${PROJECT_SOURCE_DIR}/cmake/embed_codebooks.cmake)
+target_include_directories(noncoherent-recording
+    SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated ${MATIO_INCLUDE_DIR})
 
 # Highway compiles a kernel once per instruction set by including its file again.
 set_target_properties(noncoherent-kernels PROPERTIES UNITY_BUILD OFF)

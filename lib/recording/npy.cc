@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/npy.h"
 #include "recording/formats.h"
 #include "support/json_file.h"
 
@@ -9,13 +10,6 @@ namespace gr::noncoherent {
 namespace {
 
 constexpr std::uint64_t max_npy_header_bytes = 1 << 16;
-
-struct npy_header {
-    sample_type type;
-    bool fortran_order = false;
-    std::vector<std::uint64_t> shape;
-    std::uint64_t data_offset = 0;
-};
 
 /// What follows `key` in the header, which is a Python dictionary literal.
 std::string_view
@@ -60,6 +54,8 @@ std::vector<std::uint64_t> npy_shape(const std::string& name, std::string_view v
     return shape;
 }
 
+} // namespace
+
 npy_header read_npy_header(const file_range& file)
 {
     const std::string lead = file.bytes(0, 12);
@@ -80,8 +76,6 @@ npy_header read_npy_header(const file_range& file)
             npy_value(file.name, text, "fortran_order").starts_with("True"),
             npy_shape(file.name, npy_value(file.name, text, "shape")), start + length};
 }
-
-} // namespace
 
 bool is_npy(const file_range& file) { return file.bytes(0, 6) == "\x93NUMPY"; }
 

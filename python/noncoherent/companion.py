@@ -56,3 +56,14 @@ def cpp_complexes(vector: Parameter) -> str:
     """A complex vector's value in the editor, as a braced list."""
     values = (f"gr_complex({z.real!r}, {z.imag!r})" for z in map(complex, vector()))
     return "{" + ", ".join(values) + "}"
+
+
+def cpp_strings(values: Parameter) -> str:
+    """A list of strings, written out in braces."""
+    return "{" + json.dumps(list(values()), ensure_ascii=False)[1:-1] + "}"
+
+
+def cpp_superposition(users: Parameter) -> str:
+    """The id of a Superposition block, or any Python that gives a superposition, as C++."""
+    code = str(users) if str(users).isidentifier() else f'R"({users().to_json()})"'
+    return f"noncoherent::superposition::from_json({code})"

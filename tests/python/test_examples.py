@@ -162,6 +162,36 @@ def test_replay_files(example, on_air):
         receive(graph)
 
 
+def test_grassmann_link(example):
+    Path("other.bin").write_bytes(PAYLOAD[::-2])
+    with running(example(far_file="sent.bin", near_file="other.bin", samp_rate=1e7)) as graph:
+        wait_until(lambda: graph.far_collector.progress().complete)
+        wait_until(lambda: graph.near_collector.progress().complete)
+    assert Path("far.bin").read_bytes() == PAYLOAD
+    assert Path("near.bin").read_bytes() == PAYLOAD[::-2]
+
+
+def test_grassmann_usrp_transmit(example):
+    Path("other.bin").write_bytes(PAYLOAD[::-2])
+    graph = example(far_file="sent.bin", near_file="other.bin",
+                    address="type=virtual,capture=sent.sigmf-meta")
+    with running(graph):
+        enough = (graph.far_sender.packets() + 1) * graph.waveform.frame_samples
+        wait_until(lambda: graph.usrp.nitems_read(0) > enough)
+    command("rx sent.sigmf-meta --scheme grassmann -o far.bin -o near.bin")
+    assert Path("far.bin").read_bytes() == PAYLOAD
+    assert Path("near.bin").read_bytes() == PAYLOAD[::-2]
+
+
+def test_grassmann_usrp_receive(example):
+    Path("other.bin").write_bytes(PAYLOAD[:5000])
+    command("tx sent.bin other.bin --scheme grassmann -o sent.sigmf-meta")
+    command("channel sent.sigmf-meta -o air.sigmf-meta --antennas 2 --snr 25")
+    with running(example(user=1)) as graph:
+        wait_until(lambda: graph.collector.progress().complete)
+    assert Path("received.bin").read_bytes() == PAYLOAD[:5000]
+
+
 def test_stock_receiver(example):
     graph = example()
     array, single = blocks.vector_sink_b(), blocks.vector_sink_b()

@@ -8,6 +8,7 @@ namespace gr::noncoherent {
 void bind_simulation(py::module& module);
 void bind_multiuser(py::module& module);
 void bind_tdd(py::module& module);
+void bind_grassmann(py::module& module);
 
 } // namespace gr::noncoherent
 
@@ -29,4 +30,5 @@ PYBIND11_MODULE(noncoherent_python, module)
     bind_simulation(module);
     bind_multiuser(module);
     bind_tdd(module);
+    bind_grassmann(module);
 }

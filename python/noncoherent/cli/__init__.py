@@ -16,6 +16,7 @@ COMMANDS = {
     "channel": "simulate what an antenna array hears of a signal",
     "rx": "recover files from a signal",
     "inspect": "show what is in a recording, and what is wrong with it",
+    "codebook": "design or examine codebooks for the grassmann scheme",
     "sim": "simulate one point",
     "figures": "simulate whole curves, and write PNG and CSV",
 }

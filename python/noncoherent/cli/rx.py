@@ -114,9 +114,12 @@ def diagnose(
         if found.cause == "none":
             advice = "it decodes as the eigen scheme; leave out --scheme, --swap-iq and the like"
             return {"stage": stage, "cause": "wrong_options", "advice": advice}
-        return {"stage": stage, "cause": found.cause, "advice": found.advice}
+        # Past the preamble, which the schemes share, its findings are of the eigen scheme.
+        if args.scheme == "eigen" or not result["frames_detected"]:
+            return {"stage": stage, "cause": found.cause, "advice": found.advice}
     if result["frames_detected"]:
-        advice = "preambles arrive; check the code rate at both ends, or add gain or antennas"
+        advice = ("preambles arrive; check the scheme's options and the code rate at both ends, "
+                  "or add gain or antennas")
         return {"stage": stage, "cause": "too_weak", "advice": advice}
     advice = "check the frequency, rate, gain, --waveform and --format, or save a recording to try"
     return {"stage": stage, "cause": "no_preamble", "advice": advice}

@@ -12,6 +12,7 @@ from .running import add_runner_arguments, open_runner, provenance
 EXPERIMENTS = {
     "capacity": "the Eb/N0 at which parallel block fading can carry a rate",
     "eigen": "error rates of the eigen scheme over block fading",
+    "grassmann": "block or frame errors of the Grassmannian superposition downlink",
     "link": "frame errors of the whole eigen link, synchronisation included",
     "multiuser": "each user's error rates in the multiuser scheme, over Rayleigh fading",
     "tdd": "errors of Zadoff-Chu channel estimates under pilot contamination",

@@ -17,6 +17,7 @@ MODULES = [
     "multiuser_beyond",
     "tdd_paper",
     "tdd_beyond",
+    "grassmann",
 ]
 
 

@@ -4,6 +4,7 @@
 import argparse
 
 from .eigen import Eigen
+from .grassmann import Grassmann
 from .multiuser import Multiuser
 from .scheme import Scheme
 from .tdd import Tdd
@@ -12,6 +13,7 @@ SCHEMES: dict[str, Scheme] = {
     "eigen": Eigen(),
     "multiuser": Multiuser(),
     "tdd": Tdd(),
+    "grassmann": Grassmann(),
 }
 
 

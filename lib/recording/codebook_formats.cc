@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/codebook_formats.h"
+#include "recording/npy.h"
+#include "support/json_file.h"
+#include "support/require.h"
+#include "support/samples.h"
+
+#include <matio.h>
+
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+#include <sstream>
+
+namespace gr::noncoherent {
+
+namespace {
+
+/// Checks a file's dimensions before anything is allocated for them, and then fills a
+/// codebook with `entry(point, t, m)`.
+template <typename Entry>
+grassmann_codebook gather_codebook(const std::string& layout,
+                                   uint64_t points,
+                                   uint64_t T,
+                                   uint64_t M,
+                                   const Entry& entry)
+{
+    require(points >= 2 && points <= grassmann_codebook::max_points && M >= 1 && M < T &&
+                T <= grassmann_codebook::max_length,
+            "has the wrong shape: read as " + layout + ", it is " +
+                std::to_string(points) + " points with T = " + std::to_string(T) +
+                " and M = " + std::to_string(M) +
+                "; a codebook has 2 to 256 points and 1 <= M < T <= 32");
+    std::vector<cdouble> entries;
+    for (size_t i = 0; i < points * T * M; ++i)
+        entries.push_back(entry(i / (T * M), i / M % T, i % M));
+    return {static_cast<int>(T), static_cast<int>(M), std::move(entries)};
+}
+
+template <typename Number>
+double stored_number(const char* bytes, bool big_endian)
+{
+    std::array<char, sizeof(Number)> copy{};
+    std::copy_n(bytes, copy.size(), copy.begin());
+    if (big_endian != (std::endian::native == std::endian::big))
+        std::reverse(copy.begin(), copy.end());
+    return std::bit_cast<Number>(copy);
+}
+
+/// matio reads past the end of a version 5 file without a word. Such a file is a header,
+/// and then elements that each start with a type and a length.
+bool is_cut_short(std::string_view mat)
+{
+    if (mat.size() < 128 || !mat.starts_with("MATLAB 5"))
+        return mat.size() < 128;
+    size_t at = 128;
+    while (at + 8 <= mat.size())
+        at += 8 +
+              static_cast<size_t>(stored_number<uint32_t>(&mat[at + 4], mat[126] == 'M'));
+    return at > mat.size();
+}
+
+using mat_variable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
+
+mat_variable find_codebook_variable(mat_t* file)
+{
+    std::vector<mat_variable> cubes;
+    while (mat_variable next{Mat_VarReadNextInfo(file), Mat_VarFree}) {
+        if (next->name && std::string_view(next->name) == "Cbest")
+            return next;
+        if (next->rank == 3)
+            cubes.push_back(std::move(next));
+    }
+    require(cubes.size() == 1,
+            "has no variable Cbest, nor a single array of T x M x points");
+    return std::move(cubes[0]);
+}
+
+double mat_real(const matvar_t& variable, const void* data, size_t index)
+{
+    return variable.class_type == MAT_C_DOUBLE ? static_cast<const double*>(data)[index]
+                                               : static_cast<const float*>(data)[index];
+}
+
+/// The T of a name that starts "TxN", or 0.
+size_t length_in_name(const std::string& path, size_t entries)
+{
+    std::istringstream name(std::filesystem::path(path).filename());
+    size_t T = 0, points = 0;
+    char times = 0;
+    if (!(name >> T >> times >> points) || times != 'x')
+        return 0;
+    require(T * points == entries,
+            "has the wrong shape: its name promises " + std::to_string(2 * T * points) +
+                " numbers, but it has " + std::to_string(2 * entries));
+    return T;
+}
+
+} // namespace
+
+grassmann_codebook read_npy_codebook(const file_range& file)
+{
+    npy_header header = read_npy_header(file);
+    require(
+        header.shape.size() == 2 || header.shape.size() == 3,
+        "has the wrong shape: a codebook is [points, T, M], or [points, T] for lines");
+    header.shape.resize(3, 1);
+    const uint64_t points = header.shape[0], T = header.shape[1], M = header.shape[2];
+    const std::string bytes = file.bytes(header.data_offset, max_json_bytes);
+    const auto real =
+        header.type.width == 4 ? stored_number<float> : stored_number<double>;
+    return gather_codebook(
+        "[points, T, M]", points, T, M, [&](size_t point, size_t t, size_t m) {
+            const size_t at =
+                header.type.bytes() * (header.fortran_order ? (m * T + t) * points + point
+                                                            : (point * T + t) * M + m);
+            require(at + header.type.bytes() <= bytes.size(), "is truncated");
+            return cdouble(real(&bytes[at], header.type.big_endian),
+                           real(&bytes[at + header.type.width], header.type.big_endian));
+        });
+}
+
+grassmann_codebook read_mat_codebook(const std::string& path, std::string_view bytes)
+{
+    require(!is_cut_short(bytes), "is truncated");
+    const std::unique_ptr<mat_t, int (*)(mat_t*)> file(
+        Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
+    require(file != nullptr, "is not a MATLAB file that can be read");
+    const mat_variable found = find_codebook_variable(file.get());
+    require(found->rank == 3 &&
+                (found->class_type == MAT_C_DOUBLE || found->class_type == MAT_C_SINGLE),
+            "has the wrong shape: the codebook must be a floating-point array of T x M x "
+            "points");
+    const size_t T = found->dims[0], M = found->dims[1];
+    return gather_codebook(
+        "T x M x points", found->dims[2], T, M, [&](size_t point, size_t t, size_t m) {
+            require(found->data ||
+                        (Mat_VarReadDataAll(file.get(), found.get()) == 0 && found->data),
+                    "is damaged or truncated");
+            const size_t at = (point * M + m) * T + t;
+            if (!found->isComplex)
+                return cdouble(mat_real(*found, found->data, at));
+            const auto& parts = *static_cast<const mat_complex_split_t*>(found->data);
+            return cdouble(mat_real(*found, parts.Re, at),
+                           mat_real(*found, parts.Im, at));
+        });
+}
+
+grassmann_codebook read_text_codebook(const std::string& path, const std::string& text)
+{
+    std::vector<double> numbers;
+    std::istringstream words(text);
+    for (std::string word; words >> word;) {
+        const char* end = word.data() + word.size();
+        const auto [stop, error] = std::from_chars(word.data() + (word[0] == '+' ? 1 : 0),
+                                                   end, numbers.emplace_back());
+        if (error != std::errc{} || stop != end)
+            require(false, "is not JSON, .npy or .mat, and as text '" +
+                               printable(word, 20) + "' is not a number");
+    }
+    require(!numbers.empty() && numbers.size() % 2 == 0,
+            "has the wrong shape: " + std::to_string(numbers.size()) +
+                " numbers are not real and imaginary parts");
+    const size_t entries = numbers.size() / 2;
+    const auto entry = [&](size_t at) {
+        return cdouble(numbers[at], numbers[entries + at]);
+    };
+    const auto has_unit_vectors = [&](size_t length) {
+        double norm = 0;
+        for (size_t at = 0; at < entries; ++at) {
+            norm += std::norm(entry(at));
+            if ((at + 1) % length == 0 && !(std::abs(std::exchange(norm, 0) - 1) < 1e-3))
+                return false;
+        }
+        return entries % length == 0;
+    };
+
+    size_t T = length_in_name(path, entries);
+    for (size_t length = 2; T == 0 && length <= grassmann_codebook::max_length; ++length)
+        T = has_unit_vectors(length) ? length : 0;
+    require(T > 0,
+            "is not unitary: no length up to 32 cuts its numbers into unit vectors");
+    return gather_codebook(
+        "vectors", entries / T, T, 1,
+        [&](size_t point, size_t t, size_t) { return entry(point * T + t); });
+}
+
+} // namespace gr::noncoherent
