@@ -44,7 +44,8 @@ target_include_directories(gnuradio-noncoherent PUBLIC
 target_link_libraries(gnuradio-noncoherent
     PUBLIC gnuradio::gnuradio-runtime
     PRIVATE $<BUILD_INTERFACE:noncoherent-internals>)
-install(TARGETS gnuradio-noncoherent)
+target_compile_features(gnuradio-noncoherent INTERFACE cxx_std_17)
+install(TARGETS gnuradio-noncoherent EXPORT gnuradio-noncoherentTargets)
 
 # The same objects with their internals reachable, for tests and benchmarks.
 add_library(noncoherent-static STATIC EXCLUDE_FROM_ALL ${objects})

@@ -10,9 +10,10 @@ pybind11_add_module(noncoherent_python MODULE NO_EXTRAS ${bindings})
 target_link_libraries(noncoherent_python PRIVATE gnuradio-noncoherent)
 # Glue only: optimising it doubles the build time and speeds nothing up.
 target_compile_options(noncoherent_python PRIVATE -O0)
+install_path_between(${GR_PYTHON_DIR}/gnuradio/noncoherent ${CMAKE_INSTALL_LIBDIR} to_library)
 set_target_properties(noncoherent_python PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${package}
-    INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+    INSTALL_RPATH $ORIGIN/${to_library})
 
 # The build tree links to the sources, so the package imports without being installed.
 file(MAKE_DIRECTORY ${package})
@@ -23,10 +24,17 @@ foreach(entry ${entries})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/noncoherent/${entry} ${package}/${entry}
          SYMBOLIC)
 endforeach()
-configure_file(${PROJECT_SOURCE_DIR}/apps/gr_noncoherent.in
-               ${PROJECT_BINARY_DIR}/bin/gr_noncoherent @ONLY)
+
+# The launcher knows the way to its own module: one for the build tree, and one to install.
+set(launcher ${PROJECT_SOURCE_DIR}/apps/gr_noncoherent.in)
+set(bin_to_python ../python)
+set(bin_to_plugins ../uhd_modules)
+configure_file(${launcher} ${PROJECT_BINARY_DIR}/bin/gr_noncoherent @ONLY)
+install_path_between(${CMAKE_INSTALL_BINDIR} ${GR_PYTHON_DIR} bin_to_python)
+install_path_between(${CMAKE_INSTALL_BINDIR} ${CMAKE_INSTALL_LIBDIR}/uhd/modules bin_to_plugins)
+configure_file(${launcher} gr_noncoherent @ONLY)
 
 install(TARGETS noncoherent_python DESTINATION ${GR_PYTHON_DIR}/gnuradio/noncoherent)
 install(DIRECTORY noncoherent DESTINATION ${GR_PYTHON_DIR}/gnuradio
         FILES_MATCHING PATTERN *.py PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
-install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/gr_noncoherent TYPE BIN)
+install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/gr_noncoherent TYPE BIN)

@@ -6,18 +6,6 @@ if(NOT UHD_FOUND)
     return()
 endif()
 
-# UHD searches uhd/modules beside its own library, and nothing under /usr/local. An install
-# to a private prefix stays inside it, and needs UHD_MODULE_PATH.
-set(NONCOHERENT_UHD_MODULE_DIR "" CACHE PATH "Where to install the virtual USRP, if not the default")
-if(NONCOHERENT_UHD_MODULE_DIR)
-    set(module_dir ${NONCOHERENT_UHD_MODULE_DIR})
-elseif(CMAKE_INSTALL_PREFIX MATCHES "^/usr(/local)?/?$")
-    get_filename_component(uhd_libdir ${UHD_LIBRARIES} DIRECTORY)
-    set(module_dir ${uhd_libdir}/uhd/modules)
-else()
-    set(module_dir ${CMAKE_INSTALL_LIBDIR}/uhd/modules)
-endif()
-
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(noncoherent-virtual-usrp MODULE ${sources})
 target_include_directories(noncoherent-virtual-usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
@@ -29,4 +17,22 @@ target_link_options(noncoherent-virtual-usrp
 # UHD tries to load every file in the folder, so nothing else may go there.
 set_target_properties(noncoherent-virtual-usrp PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/uhd_modules)
-install(TARGETS noncoherent-virtual-usrp DESTINATION ${module_dir})
+
+# UHD searches uhd/modules beside its own library, and nothing under /usr/local. An install
+# to a private prefix stays inside it, and needs UHD_MODULE_PATH. The choice waits for the
+# install, since `cmake --install --prefix` can change the prefix.
+set(NONCOHERENT_UHD_MODULE_DIR "" CACHE PATH "Where to install the virtual USRP, if not the default")
+if(NONCOHERENT_UHD_MODULE_DIR)
+    install(TARGETS noncoherent-virtual-usrp DESTINATION ${NONCOHERENT_UHD_MODULE_DIR})
+    return()
+endif()
+get_filename_component(uhd_libdir ${UHD_LIBRARIES} DIRECTORY)
+install(CODE "
+    if(CMAKE_INSTALL_PREFIX MATCHES \"^/usr(/local)?/?$\")
+        set(libdir \"${uhd_libdir}\")
+    else()
+        get_filename_component(prefix \"\${CMAKE_INSTALL_PREFIX}/\" ABSOLUTE)
+        get_filename_component(libdir \"${CMAKE_INSTALL_LIBDIR}\" ABSOLUTE BASE_DIR \"\${prefix}\")
+    endif()
+    string(SUBSTRING \"\${libdir}\" 1 -1 libdir_from_root)")
+install(TARGETS noncoherent-virtual-usrp DESTINATION "/\${libdir_from_root}/uhd/modules")

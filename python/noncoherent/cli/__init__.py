@@ -19,6 +19,7 @@ COMMANDS = {
     "codebook": "design or examine codebooks for the grassmann scheme",
     "sim": "simulate one point",
     "figures": "simulate whole curves, and write PNG and CSV",
+    "doctor": "check the installation, and say how to mend it",
 }
 
 

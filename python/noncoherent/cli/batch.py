@@ -14,8 +14,10 @@ from .options import add_worker_arguments, waveform_files
 from .outputs import refuse_overwriting
 from .report import BAD_INPUT, INCOMPLETE, SUCCESS, counted, print_result
 
+# The child imports this same copy of the module, whether or not Python's path leads to it.
 _CHILD = (
-    f"import sys, pickle, {__package__} as cli; sys.exit(cli.run(pickle.load(sys.stdin.buffer)))"
+    f"import sys, pickle, gnuradio; gnuradio.__path__.insert(0, {str(Path(__file__).parents[2])!r})"
+    f"; import {__package__} as cli; sys.exit(cli.run(pickle.load(sys.stdin.buffer)))"
 )
 
 
