@@ -18,6 +18,8 @@ DEFINITIONS = definitions()
 # Arguments that a definition leaves out on purpose, and why.
 NOT_IN_COMPANION = {
     ("sigmf_sink", "commit_on_stop"): "a drawn flowgraph has nobody to call commit()",
+    ("grassmann_rx", "wanted"): "a drawn receiver is one user's, which its User parameter gives",
+    ("grassmann_tx", "senders"): "a drawn transmitter has a sender for each user",
 }
 # Defaults that differ on purpose: the editor needs a count where the block can find one out.
 OWN_DEFAULT = {("multiuser_demapper", "powers"), ("recording_source", "num_antennas")}
@@ -37,15 +39,20 @@ def bound_arguments(function):
             for form in signatures(function)]
 
 
-def declared_arguments(text):
-    """The same from C++. Python spreads a structure of settings over keywords."""
-    arguments = {}
-    for argument in split_arguments(text):
-        declaration, _, default = argument.partition("=")
-        if not re.search(r"_(settings|options)&", declaration):
-            name = "waveform" if "waveform&" in declaration else declaration.split()[-1]
-            arguments[name] = default.strip()
-    return arguments
+def offers(bound, declared):
+    """Whether Python has C++'s arguments, in order and with their defaults.
+
+    It may name an argument for its class, and spread a structure of settings over keywords.
+    """
+    remaining = iter(bound.items())
+    for argument in split_arguments(declared):
+        declaration, _, default = map(str.strip, argument.partition("="))
+        words = re.findall(r"\w+", declaration)
+        if not words[-2].endswith(("_settings", "_options")) and not any(
+                name in words[-2:] and (not default or text and value(text) == value(default))
+                for name, text in remaining):
+            return False
+    return True
 
 
 def test_nothing_pinned_is_broken():
@@ -83,9 +90,8 @@ def test_binding_follows_the_header(name):
     makers = re.findall(r"static sptr\s+make\((.*?)\);", BLOCKS[name], re.S)
     assert makers
     for maker in makers:
-        declared = [(key, value(text)) for key, text in declared_arguments(maker).items()]
-        assert declared in [[(key, value(text)) for key, text in form.items()
-                             if key in dict(declared)] for form in bound_arguments(block.__init__)]
+        forms = bound_arguments(block.__init__)
+        assert any(offers(form, maker) for form in forms), (maker, forms)
     methods = re.findall(r"virtual [^;(]*?(\w+)\(", BLOCKS[name])
     assert [method for method in methods if method not in vars(block)] == []
 
