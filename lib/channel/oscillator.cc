@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/oscillator.h"
+#include "kernels/matrix.h"
 #include "kernels/vectors.h"
 #include "ofdm/fourier.h"
 #include "support/bad_samples.h"
 #include "support/require.h"
 
-#include <volk/volk.h>
-
 #include <algorithm>
+#include <array>
+#include <numeric>
 
 namespace gr::noncoherent {
 
@@ -19,15 +20,15 @@ constexpr int interpolator_reach = 16;
 constexpr int interpolator_phases = 1024;
 constexpr double kaiser_beta = 7;
 
-volk::vector<float> interpolators()
+std::vector<cfloat> interpolators()
 {
-    volk::vector<float> taps;
-    for (int phase = 0; phase <= interpolator_phases; ++phase)
+    std::vector<cfloat> taps;
+    for (int phase = 0; phase < interpolator_phases; ++phase)
         for (int i = 1 - interpolator_reach; i <= interpolator_reach; ++i) {
-            const double x = i - static_cast<double>(phase) / interpolator_phases;
+            const double x = i - (phase + 0.5) / interpolator_phases;
             const double edge = x / interpolator_reach, angle = std::numbers::pi * x;
-            taps.push_back(
-                (x == 0 ? 1 : std::sin(angle) / angle) *
+            taps.emplace_back(
+                std::sin(angle) / angle *
                 std::cyl_bessel_i(0, kaiser_beta * std::sqrt(1 - edge * edge)) /
                 std::cyl_bessel_i(0, kaiser_beta));
         }
@@ -44,17 +45,13 @@ oscillator::oscillator(double frequency, double clock_ppm)
       d_first(-d_reach),
       d_rotation(1024)
 {
-    if (d_reach > 0) {
-        static const volk::vector<float> shared = interpolators();
-        d_filters = shared;
-    }
 }
 
 size_t oscillator::shortfall(size_t count) const
 {
     if (count == 0)
         return 0;
-    const auto last = static_cast<int64_t>(instant(d_next + count - 1)) + d_reach;
+    const int64_t last = input_before(d_next + count - 1) + d_reach;
     return std::max<int64_t>(0, last + 1 - pushed());
 }
 
@@ -74,15 +71,27 @@ void oscillator::push(std::span<const cfloat> samples)
     zero_bad_samples(d_input.data() + d_input.size() - samples.size(), samples.size());
 }
 
+/// The interpolator's phase holds for many outputs, and each such run is one plain
+/// filter.
 void oscillator::resample(std::span<cfloat> out)
 {
-    for (size_t i = 0; i < out.size(); ++i) {
-        const double when = instant(d_next + i);
-        const auto whole = static_cast<int64_t>(when);
-        const auto phase =
-            static_cast<size_t>((when - whole) * (2 * interpolator_phases) + 1) / 2;
-        volk_32fc_32f_dot_prod_32fc_u(&out[i], &d_input[whole + 1 - d_reach - d_first],
-                                      &d_filters[phase * 2 * d_reach], 2 * d_reach);
+    static const std::vector<cfloat> filters = interpolators();
+    // How far output i lies from input i, in phases.
+    const auto shift = [&](size_t i) {
+        return static_cast<int64_t>(
+            std::floor((d_next + i) * d_excess * interpolator_phases));
+    };
+    std::array<const cfloat*, 2 * interpolator_reach> delayed;
+    for (size_t first = 0, end = 0; first < out.size(); first = end) {
+        const int64_t here = shift(first), phase = here & (interpolator_phases - 1);
+        while (end < out.size() && shift(end) == here)
+            ++end;
+        const int64_t whole = d_next + first + (here - phase) / interpolator_phases;
+        std::iota(delayed.begin(), delayed.end(),
+                  &d_input[whole + 1 - d_reach - d_first]);
+        cfloat* to = &out[first];
+        kernels::project(delayed, {&filters[phase * delayed.size()], delayed.size()},
+                         {0, end - first}, {&to, 1});
     }
 }
 
@@ -105,8 +114,7 @@ void oscillator::read(std::span<cfloat> out)
     }
 
     d_next += out.size();
-    const int64_t keep =
-        std::min(pushed(), static_cast<int64_t>(instant(d_next)) - d_reach);
+    const int64_t keep = std::min(pushed(), input_before(d_next) - d_reach);
     d_input.erase(d_input.begin(), d_input.begin() + (keep - d_first));
     d_first = keep;
 }

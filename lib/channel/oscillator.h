@@ -26,15 +26,17 @@ public:
     void read(std::span<cfloat> out);
 
 private:
-    /// The input index, with a fraction, at which output `index` is taken.
-    double instant(uint64_t index) const { return index + index * d_excess; }
+    /// The last input at or before the instant of output `index`.
+    int64_t input_before(uint64_t index) const
+    {
+        return index + static_cast<int64_t>(std::floor(index * d_excess));
+    }
     int64_t pushed() const { return d_first + static_cast<int64_t>(d_input.size()); }
     void resample(std::span<cfloat> out);
 
     double d_frequency;
     double d_excess; ///< inputs per output, less 1
     int d_reach;     ///< the interpolator's taps on each side; 0 with no clock offset
-    volk::vector<float> d_filters;
     std::vector<cfloat> d_input;
     int64_t d_first; ///< the index of d_input[0]
     uint64_t d_next = 0;
