@@ -21,6 +21,8 @@ struct state_beliefs {
     static constexpr unsigned S = code.states();
     vec of[S];
 
+    HWY_INLINE state_beliefs() {}
+
     HWY_INLINE void fill(vec value)
     {
         NONCOHERENT_UNROLL

@@ -13,6 +13,9 @@ namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
 struct complex_vec {
     vec re, im;
+
+    HWY_INLINE complex_vec() {}
+    HWY_INLINE complex_vec(vec real, vec imag) : re(real), im(imag) {}
 };
 
 HWY_INLINE complex_vec load_symbol(const float* from, size_t t)

@@ -31,6 +31,8 @@ struct product_tile {
     vec real[I][J];
     vec imag[I][J];
 
+    HWY_INLINE product_tile() {}
+
     template <bool partial>
     HWY_INLINE void
     add(const cfloat* const* a, const cfloat* const* b, size_t at, size_t floats)

@@ -23,6 +23,8 @@ template <unsigned M, unsigned P>
 class phase_trellis
 {
 public:
+    HWY_INLINE phase_trellis() {}
+
     void
     run(size_t T, const float* metric, const float* prior, float* extrinsic, float* soft)
     {

@@ -19,6 +19,9 @@ namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using float_tag = hn::CappedTag<float, lanes>;
+
+/// A struct that holds these must spell out its default constructor: GCC compiles an
+/// implicit one without the target's attributes, and then cannot inline NEON's own.
 using vec = hn::Vec<float_tag>;
 
 /// Floats in a vector.

@@ -12,7 +12,9 @@ const char* simd_target()
 {
     if (kernels::volk_form::selected())
         return "VOLK";
-    return hwy::TargetName(hwy::SupportedAndGeneratedTargets().front());
+    // Highway 1.0.3 lists nothing for an ARM without AES, where NEON runs all the same.
+    const auto targets = hwy::SupportedAndGeneratedTargets();
+    return hwy::TargetName(targets.empty() ? HWY_STATIC_TARGET : targets.front());
 }
 
 } // namespace gr::noncoherent
