@@ -36,6 +36,13 @@ parameters:
     dtype: int
     default: '10'
     hide: part
+-   id: live
+    label: Live Radio
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if live == 'True' else 'part' }
 
 inputs:
 -   domain: stream
@@ -67,7 +74,7 @@ templates:
     make: |-
         noncoherent.grassmann_rx(
             ${waveform}, ${superposition}, ${num_antennas}, [${user}], ${max_iterations},
-            ${false_alarm_rate}, ${max_carrier_offset})
+            ${false_alarm_rate}, ${max_carrier_offset}, live=${live})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/grassmann_rx.h>']
@@ -77,7 +84,8 @@ cpp_templates:
         this->${id} = noncoherent::grassmann_rx::make(
             ${companion.cpp_waveform(waveform)},
             ${companion.cpp_superposition(superposition)},
-            ${num_antennas}, {${user}}, ${max_iterations}, ${false_alarm_rate}, ${max_carrier_offset});
+            ${num_antennas}, {${user}}, ${max_iterations}, ${false_alarm_rate}, ${max_carrier_offset},
+            ${str(live).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -88,6 +96,7 @@ documentation: |-
     Max Iterations: of each user's turbo loop. It ends sooner when the CRC passes or the frame stops improving.
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset searched, in subcarrier spacings; up to a quarter of the carriers.
+    Live Radio: when the CPU falls behind, skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: PDUs whose CRC is right.
     telemetry: a dictionary for each frame, with crc_ok, users_ok, snr_db (dB, all users together, after combining) and more.

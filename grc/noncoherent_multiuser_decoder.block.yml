@@ -51,6 +51,13 @@ parameters:
     dtype: int
     default: '40'
     hide: part
+-   id: live
+    label: Live Radio
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if live == 'True' else 'part' }
 
 inputs:
 -   domain: stream
@@ -84,7 +91,7 @@ templates:
             noncoherent.multiuser_format(
                 ${waveform}, ${num_users}, constellation="${constellation}", labelling="${labelling}",
                 direction="${direction}", pilot_spacing=${pilot_spacing}, doping=${doping}),
-            ${num_antennas}, max_iterations=${max_iterations})
+            ${num_antennas}, max_iterations=${max_iterations}, live=${live})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/multiuser_decoder.h>']
@@ -95,7 +102,8 @@ cpp_templates:
             noncoherent::multiuser_format(
                 ${companion.cpp_waveform(waveform)},
                 {${num_users}, "${constellation}", "${labelling}", "${direction}", ${pilot_spacing}, ${doping}}),
-            ${num_antennas}, ${max_iterations});
+            ${num_antennas}, ${max_iterations},
+            ${str(live).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -110,6 +118,7 @@ documentation: |-
     Doping: the accumulator sends its state every so many bits. 3 suits a channel that holds still, and 24 a large array in fast fading.
 
     Max Iterations: it ends sooner when the CRCs pass or the frame stops improving.
+    Live Radio: when the CPU falls behind, skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: one port for each user, of PDUs whose CRC is right.
     telemetry: a dictionary for each frame. For each user it has heard, decoded, power_db, sinr_db and rotation (turns per step); and noise_db and cross_term (0 to 1).

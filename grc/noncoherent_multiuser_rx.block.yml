@@ -61,6 +61,13 @@ parameters:
     dtype: int
     default: '10'
     hide: part
+-   id: live
+    label: Live Radio
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if live == 'True' else 'part' }
 
 inputs:
 -   domain: stream
@@ -99,7 +106,7 @@ templates:
                 ${waveform}, ${num_users}, constellation="${constellation}", labelling="${labelling}",
                 direction="${direction}", pilot_spacing=${pilot_spacing}, doping=${doping}),
             ${num_antennas}, max_iterations=${max_iterations},
-            false_alarm_rate=${false_alarm_rate}, max_carrier_offset=${max_carrier_offset})
+            false_alarm_rate=${false_alarm_rate}, max_carrier_offset=${max_carrier_offset}, live=${live})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/multiuser_rx.h>']
@@ -110,7 +117,8 @@ cpp_templates:
             noncoherent::multiuser_format(
                 ${companion.cpp_waveform(waveform)},
                 {${num_users}, "${constellation}", "${labelling}", "${direction}", ${pilot_spacing}, ${doping}}),
-            ${num_antennas}, ${max_iterations}, ${false_alarm_rate}, ${max_carrier_offset});
+            ${num_antennas}, ${max_iterations}, ${false_alarm_rate}, ${max_carrier_offset},
+            ${str(live).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -127,6 +135,7 @@ documentation: |-
     Max Iterations: it ends sooner when the CRCs pass or the frame stops improving.
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset searched, in subcarrier spacings.
+    Live Radio: when the CPU falls behind, skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: one port for each user, of PDUs whose CRC is right.
     telemetry: a dictionary for each frame. For each user it has heard, decoded, power_db, sinr_db and rotation (turns per step); and noise_db and cross_term (0 to 1).

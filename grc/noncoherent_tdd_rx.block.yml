@@ -61,6 +61,13 @@ parameters:
     dtype: int
     default: '10'
     hide: part
+-   id: live
+    label: Live Radio
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if live == 'True' else 'part' }
 
 inputs:
 -   domain: stream
@@ -101,7 +108,7 @@ templates:
             noncoherent.tdd_format(${waveform}, ${num_users}, "${modulation}", ${trainings}),
             ${num_antennas}, user=${user}, combiner="${combiner}", estimator="${estimator}",
             max_iterations=${max_iterations}, false_alarm_rate=${false_alarm_rate},
-            max_carrier_offset=${max_carrier_offset})
+            max_carrier_offset=${max_carrier_offset}, live=${live})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/tdd_rx.h>']
@@ -112,7 +119,8 @@ cpp_templates:
             noncoherent::tdd_format(
                 ${companion.cpp_waveform(waveform)}, ${num_users}, "${modulation}", ${trainings}),
             ${num_antennas}, ${user}, "${combiner}", "${estimator}", ${max_iterations},
-            ${false_alarm_rate}, ${max_carrier_offset});
+            ${false_alarm_rate}, ${max_carrier_offset},
+            ${str(live).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -126,6 +134,7 @@ documentation: |-
     Max Iterations: of the decoder. It ends sooner when the CRC passes or the frame stops improving.
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset that the users share, in subcarrier spacings.
+    Live Radio: when the CPU falls behind, skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: each user's PDUs whose CRC is right.
     telemetry: a dictionary for each frame, with each user's heard, decoded, sinr_db (dB), and user_offset and doppler (subcarriers).

@@ -21,6 +21,9 @@ public:
     /// burst.
     std::vector<cfloat*> next_frame(bool more, const pmt::pmt_t& tx_time);
 
+    /// The next frame begins a burst, even if the last one announced more.
+    void abandon_burst() { d_open = false; }
+
     /// Writes up to `room` samples, `offset` into this call's output, and says how many.
     size_t write(gr::block& owner, output_planes out, size_t offset, size_t room);
 

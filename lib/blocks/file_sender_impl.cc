@@ -38,10 +38,17 @@ public:
         constexpr int ahead = 32; // enough to keep a radio fed while this thread sleeps
         for (int i = 0; i < ahead && d_sent < ahead; ++i)
             post(pmt::mp("next"), pmt::PMT_T);
+        end_if_sent(); // as a stream source does when its flowgraph is run again
         return true;
     }
 
 private:
+    void end_if_sent()
+    {
+        if (d_sent == d_total)
+            post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+    }
+
     void send()
     {
         if (d_sent == d_total)
@@ -57,8 +64,7 @@ private:
             d_logger->d_logger->error(d_error);
             d_sent = d_total;
         }
-        if (d_sent == d_total)
-            post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+        end_if_sent();
     }
 
     const pmt::pmt_t d_packets = pmt::mp("packets");

@@ -58,6 +58,24 @@ byte_view pdu_bytes(const pmt::pmt_t& message);
 
 pmt::pmt_t make_pdu(const pmt::pmt_t& metadata, byte_view bytes);
 
+/// The name of a user's message port, as GRC numbers them: "packets0" and "packets1", or
+/// plain "packets" if there is one user.
+inline std::string user_port(const std::string& name, size_t user, size_t users)
+{
+    return users == 1 ? name : name + std::to_string(user);
+}
+
+/// One member of each user's result, as a vector for telemetry.
+template <typename Result, typename Member>
+std::vector<double> of_each(const std::vector<Result>& users, Member Result::*member)
+{
+    std::vector<double> values;
+    values.reserve(users.size());
+    for (const Result& user : users)
+        values.push_back(user.*member);
+    return values;
+}
+
 /// Warnings about a stream that may bring the same trouble a thousand times a second. The
 /// first few pass, and then one in five seconds, with a count of the rest.
 class limited_log

@@ -1,18 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/burst_writer.h"
-#include "blocks/user_queues.h"
+#include "blocks/frame_source.h"
 #include "link/multiuser_frame.h"
-#include "ofdm/modulator.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/multiuser_tx.h>
 
-#include <atomic>
-
 namespace gr::noncoherent {
 namespace {
 
-class multiuser_tx_impl final : public multiuser_tx
+class multiuser_tx_impl final : public multiuser_tx, public frame_source
 {
 public:
     multiuser_tx_impl(const multiuser_format& format,
@@ -20,55 +16,28 @@ public:
                       int users,
                       bool together)
         : gr::sync_block("multiuser_tx", complex_ports(0), complex_ports(users)),
+          frame_source(format.frame(),
+                       {std::vector(users, format.payload_bytes()), together}),
           d_first_user(first_user),
-          d_frame_samples(format.frame().frame_samples()),
-          d_frame(format),
-          d_modulator(format.frame().settings()),
-          d_queues(*this, d_logger, users, d_frame.code().content_bytes(), together),
-          d_bursts(format.frame(), users)
+          d_frame(format)
     {
-        for (int port = 0; port < users; ++port)
-            set_min_output_buffer(port, 4L * d_frame_samples);
     }
 
-    std::uint64_t frames_sent() const override { return d_frames; }
-
-    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
-    {
-        int done = 0;
-        while (done < room) {
-            if (d_bursts.empty()) {
-                const auto frame = d_queues.next();
-                if (!frame)
-                    break;
-                modulate(*frame);
-            }
-            done += d_bursts.write(*this, planes_of(outputs), done, room - done);
-        }
-        return done;
-    }
+    std::uint64_t frames_sent() const override { return frames_encoded(); }
 
 private:
-    void modulate(const shared_frame& frame)
+    void encode(const frame_contents& contents) override
     {
-        const auto samples = d_bursts.next_frame(frame.more, frame.tx_time);
-        for (size_t port = 0; port < samples.size(); ++port) {
-            if (const auto& content = frame.contents[port])
-                d_modulator.modulate(d_frame.encode(d_first_user + port, *content),
-                                     samples[port]);
+        for (size_t port = 0; port < contents.size(); ++port) {
+            if (const auto& content = contents[port])
+                send(port, d_frame.encode(d_first_user + port, *content));
             else
-                std::fill_n(samples[port], d_frame_samples, 0);
+                silence(port);
         }
-        ++d_frames;
     }
 
     size_t d_first_user;
-    int d_frame_samples;
     multiuser_frame d_frame;
-    ofdm_modulator d_modulator;
-    user_queues d_queues;
-    burst_writer d_bursts;
-    std::atomic<uint64_t> d_frames = 0;
 };
 
 } // namespace

@@ -25,8 +25,8 @@ public:
     packet_queue(gr::block& owner,
                  logger_ptr logger,
                  size_t content_bytes,
-                 const std::string& in_port = "packets",
-                 const std::string& out_port = "sent");
+                 const std::string& in_port,
+                 const std::string& out_port);
     packet_queue(const packet_queue&) = delete;
 
     /// Whether next() would give a frame.
@@ -36,6 +36,7 @@ public:
 
     /// Whether the last packet to arrive announced another; nothing before the first.
     std::optional<bool> promised() const { return d_promised; }
+    void forget_promise() { d_promised.reset(); }
 
 private:
     void accept(const pmt::pmt_t& message);

@@ -1,19 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/burst_writer.h"
-#include "blocks/user_queues.h"
+#include "blocks/frame_source.h"
 #include "link/tdd_precoder.h"
-#include "ofdm/modulator.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/tdd_downlink_tx.h>
 
-#include <atomic>
 #include <mutex>
 
 namespace gr::noncoherent {
 namespace {
 
-class tdd_downlink_tx_impl final : public tdd_downlink_tx
+class tdd_downlink_tx_impl final : public tdd_downlink_tx, public frame_source
 {
 public:
     tdd_downlink_tx_impl(const tdd_format& format,
@@ -21,18 +18,13 @@ public:
                          const std::string& precoder,
                          bool together)
         : gr::sync_block("tdd_downlink_tx", complex_ports(0), complex_ports(antennas)),
-          d_precoder(format, antennas, precoder),
-          d_modulator(format.frame().settings()),
-          d_queues(*this,
-                   d_logger,
-                   format.num_users(),
-                   d_precoder.content_bytes(),
-                   together,
-                   1),
-          d_bursts(format.frame(), antennas)
+          frame_source(
+              format.frame(),
+              {.payload_bytes = std::vector(format.num_users(), format.payload_bytes()),
+               .start_together = together,
+               .other_senders = 1}),
+          d_precoder(format, antennas, precoder)
     {
-        for (int port = 0; port < antennas; ++port)
-            set_min_output_buffer(port, 4L * format.frame().frame_samples());
         message_port_register_in(d_channel);
         set_msg_handler(d_channel,
                         [this](const pmt::pmt_t& message) { accept(message); });
@@ -44,15 +36,7 @@ public:
         d_precoder.set_calibration(calibration);
     }
 
-    std::uint64_t frames_sent() const override { return d_frames; }
-
-    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
-    {
-        int done = 0;
-        while (done < room && (!d_bursts.empty() || start_frame()))
-            done += d_bursts.write(*this, planes_of(outputs), done, room - done);
-        return done;
-    }
+    std::uint64_t frames_sent() const override { return frames_encoded(); }
 
 private:
     void accept(const pmt::pmt_t& message)
@@ -67,29 +51,25 @@ private:
         });
     }
 
-    bool start_frame()
+    bool can_encode() override
     {
         while (const auto message = delete_head_nowait(d_channel))
             accept(message);
         const std::lock_guard lock(d_mutex);
-        const auto frame = d_precoder.ready() ? d_queues.next() : std::nullopt;
-        if (!frame)
-            return false;
-        const plane_buffer& symbols = d_precoder.encode(frame->contents);
-        const auto samples = d_bursts.next_frame(frame->more, frame->tx_time);
-        for (size_t port = 0; port < samples.size(); ++port)
-            d_modulator.modulate({symbols[port], symbols.length()}, samples[port]);
-        ++d_frames;
-        return true;
+        return d_precoder.ready();
+    }
+
+    void encode(const frame_contents& contents) override
+    {
+        const std::lock_guard lock(d_mutex);
+        const plane_buffer& cells = d_precoder.encode(contents);
+        for (size_t port = 0; port < cells.planes(); ++port)
+            send(port, {cells[port], cells.length()});
     }
 
     const pmt::pmt_t d_channel = pmt::mp("channel");
     tdd_precoder d_precoder;
-    ofdm_modulator d_modulator;
-    user_queues d_queues;
-    burst_writer d_bursts;
     limited_log d_log{d_logger};
-    std::atomic<uint64_t> d_frames = 0;
     std::mutex d_mutex;
 };
 

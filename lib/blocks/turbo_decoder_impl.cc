@@ -1,21 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/backlog.h"
-#include "blocks/messages.h"
-#include "blocks/ports.h"
+#include "blocks/frame_sink.h"
 #include "link/eigen_decoder.h"
-#include "link/packets.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/turbo_decoder.h>
 
 #include <deque>
 #include <future>
-#include <mutex>
 
 namespace gr::noncoherent {
 namespace {
 
-class turbo_decoder_impl final : public turbo_decoder
+class turbo_decoder_impl final : public turbo_decoder, public frame_sink
 {
 public:
     turbo_decoder_impl(const waveform& format,
@@ -26,103 +22,44 @@ public:
         : gr::sync_block("turbo_decoder",
                          complex_ports(inputs, format.settings().carriers),
                          complex_ports(0)),
-          d_window(format.frame_symbols()),
-          d_frame_size(d_window * format.settings().carriers),
-          d_live(live)
+          frame_sink(format, 1, live, threads),
+          d_cells(format.frame_symbols() * format.settings().carriers)
     {
         for (int i = 0; i < threads; ++i)
             d_decoders.emplace_back(format.settings(), options);
-        set_output_multiple(d_window);
-        for (const auto& port : {d_packets, d_telemetry, d_monitor})
-            message_port_register_out(port);
     }
 
-    decoder_statistics statistics() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_counts;
-    }
-
+    decoder_statistics statistics() const override { return counts(); }
     int threads() const override { return d_decoders.size(); }
 
-    int work(int items, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
-    {
-        const backlog load =
-            d_live ? backlog_of(*this, items, d_window * threads()) : backlog::none;
-        if (load == backlog::critical)
-            return shed_frame();
-
-        // No more frames to a call than there are threads, so that their room is soon
-        // free.
-        const size_t frames = std::min(items / d_window, threads());
-        std::vector<std::vector<const cfloat*>> planes(frames);
-        std::vector<std::future<decoded_frame>> results(frames);
-        for (size_t f = 0; f < frames; ++f) {
-            planes[f] = advanced(planes_of(inputs), f * d_frame_size);
-            results[f] =
-                std::async(f == 0 ? std::launch::deferred : std::launch::async, [&, f] {
-                    return d_decoders[f].decode(planes[f], load == backlog::growing);
-                });
-        }
-        for (size_t f = 0; f < frames; ++f)
-            publish(f, results[f].get(), planes[f], load == backlog::growing);
-        return frames * d_window;
-    }
-
 private:
-    int shed_frame()
+    void decode(frame_batch frames, bool hurry) override
     {
-        d_log.warn(
-            "the CPU cannot keep up, so frames are being skipped; lower the sample rate");
-        const std::lock_guard lock(d_mutex);
-        ++d_counts.frames_shed;
-        return d_window;
+        std::vector<std::future<decoded_frame>> results(frames.size());
+        for (size_t f = 0; f < frames.size(); ++f)
+            results[f] =
+                std::async(f == 0 ? std::launch::deferred : std::launch::async,
+                           [&, f] { return d_decoders[f].decode(frames[f], hurry); });
+        for (size_t f = 0; f < frames.size(); ++f)
+            publish(f, results[f].get(), frames[f], hurry);
     }
 
     void publish(size_t f, const decoded_frame& frame, input_planes inputs, bool hurried)
     {
-        if (hurried && !frame.crc_ok)
-            d_log.warn("the CPU is falling behind, so weak frames are given up early");
-        const auto packet =
-            frame.crc_ok ? d_reassembler.add(frame.content) : std::nullopt;
-        count(frame, packet.has_value(), hurried);
-
-        const pmt::pmt_t report = describe(f, frame);
-        if (packet)
-            message_port_pub(d_packets, make_pdu(report, *packet));
+        const pmt::pmt_t report =
+            count({frame.crc_ok, frame.iterations, frame.snr(), hurried}, f)
+                .add("iterations", frame.iterations)
+                .add("snr_db", to_db(frame.snr()))
+                .add("mode_snr_db", to_db(frame.mode_snr))
+                .add("modes", frame.mode_snr.size())
+                .add("subbands", frame.subbands)
+                .add("eigenvalues", d_decoders[f].beams().input_eigenvalues());
+        if (const auto pdu =
+                frame.crc_ok ? reassemble(0, frame.content, report) : nullptr)
+            message_port_pub(d_packets, pdu);
         message_port_pub(d_telemetry, report);
-        if (!pmt::is_null(message_subscribers(d_monitor)))
+        if (connected(d_monitor))
             message_port_pub(d_monitor, picture(d_decoders[f], report, inputs));
-    }
-
-    void count(const decoded_frame& frame, bool delivered, bool hurried)
-    {
-        const std::lock_guard lock(d_mutex);
-        ++d_counts.frames;
-        d_counts.frames_ok += frame.crc_ok ? 1 : 0;
-        d_counts.frames_hurried += hurried && !frame.crc_ok ? 1 : 0;
-        d_counts.packets += delivered ? 1 : 0;
-        d_counts.iterations += frame.iterations;
-        d_counts.snr_db = to_db(frame.snr());
-        d_counts.mean_snr_db +=
-            (d_counts.snr_db - d_counts.mean_snr_db) / d_counts.frames;
-    }
-
-    pmt::pmt_t describe(size_t f, const decoded_frame& frame)
-    {
-        std::vector<tag_t> tags;
-        get_tags_in_window(tags, 0, f * d_window, f * d_window + 1, d_frame_key);
-        const bool tagged = !tags.empty() && is_dictionary(tags[0].value);
-        return dictionary(tagged ? tags[0].value : pmt::make_dict())
-            .add("crc_ok", frame.crc_ok)
-            .add("iterations", frame.iterations)
-            .add("snr_db", d_counts.snr_db)
-            .add("mode_snr_db", to_db(frame.mode_snr))
-            .add("modes", frame.mode_snr.size())
-            .add("subbands", frame.subbands)
-            .add("eigenvalues", d_decoders[f].beams().input_eigenvalues())
-            .add("frames", d_counts.frames)
-            .add("frames_ok", d_counts.frames_ok);
     }
 
     pmt::pmt_t picture(const eigen_decoder& decoder,
@@ -131,22 +68,15 @@ private:
     {
         constexpr size_t points = 512;
         return dictionary(report)
-            .add("level_db", to_db(mean_powers(inputs, d_frame_size)))
+            .add("level_db", to_db(mean_powers(inputs, d_cells)))
             .add("weights", decoder.beams().strongest_weights())
             .add("before", decoder.constellation(inputs.first(1), points))
             .add("after", decoder.constellation(decoder.beams().modes(), points));
     }
 
-    const pmt::pmt_t d_packets = pmt::mp("packets"), d_telemetry = pmt::mp("telemetry"),
-                     d_monitor = pmt::mp("monitor"), d_frame_key = pmt::mp("frame");
-    int d_window;
-    size_t d_frame_size;
-    bool d_live;
+    const pmt::pmt_t d_packets = add_port("packets"), d_monitor = add_port("monitor");
+    size_t d_cells;                       ///< of one frame on one input
     std::deque<eigen_decoder> d_decoders; ///< one for each thread
-    limited_log d_log{d_logger};
-    reassembler d_reassembler;
-    decoder_statistics d_counts;
-    mutable std::mutex d_mutex;
 };
 
 } // namespace

@@ -1,40 +1,35 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/user_queues.h"
+#include "link/packets.h"
 
 namespace gr::noncoherent {
 
 user_queues::user_queues(gr::block& owner,
                          const logger_ptr& logger,
-                         size_t users,
-                         size_t content_bytes,
-                         bool start_together,
-                         size_t other_senders)
-    : user_queues(owner,
-                  logger,
-                  std::vector(users, content_bytes),
-                  start_together,
-                  users,
-                  other_senders)
+                         const queue_plan& plan)
+    : d_start_together(plan.start_together),
+      d_senders(plan.senders),
+      d_other_senders(plan.other_senders)
 {
-}
-
-user_queues::user_queues(gr::block& owner,
-                         const logger_ptr& logger,
-                         const std::vector<size_t>& content_bytes,
-                         bool start_together,
-                         size_t senders,
-                         size_t other_senders)
-    : d_start_together(start_together), d_senders(senders), d_other_senders(other_senders)
-{
-    const size_t users = content_bytes.size();
+    const size_t users = plan.payload_bytes.size();
     for (size_t user = 0; user < users; ++user)
-        d_queues.emplace_back(owner, logger, content_bytes[user],
-                              user_port("packets", user, users),
-                              user_port("sent", user, users));
+        d_queues.emplace_back(
+            owner, logger, plan.payload_bytes[user] + fragment_header_bytes,
+            user_port("packets", user, users), user_port("sent", user, users));
     owner.set_msg_handler(pmt::mp("system"), [this, &owner](const pmt::pmt_t& message) {
         if (++d_ended >= d_senders + d_other_senders)
             owner.system_handler(message);
     });
+}
+
+bool user_queues::restart()
+{
+    const bool all_ended = d_ended >= d_senders + d_other_senders;
+    d_ended = 0;
+    if (all_ended)
+        for (auto& queue : d_queues)
+            queue.forget_promise();
+    return all_ended;
 }
 
 std::optional<shared_frame> user_queues::next()

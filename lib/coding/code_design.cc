@@ -14,41 +14,34 @@ code_design design_code(std::string_view code, double rate)
     if (standard) {
         require(units == 420 || units == 560 || units == 630 || units == 700,
                 "code_rate must be 1/2, 2/3, 3/4 or 5/6 with code k7");
-        return {kernels::standard_64, {{100, units}}, 0};
+        return {kernels::standard_64, units, 0};
     }
     // The differential demodulator's EXIT curve is nearly flat, so the best fit is an
     // outer code with a sharp one, and only as much doping as removes the error floor.
     // At exactly 5/6 every fifth parity bit is kept, and those can all be zeros of the
     // code's period of 15. A slightly lower rate keeps shifting the pattern.
-    return {kernels::recursive_16, {{100, units == 700 ? 699 : units}}, 64};
+    return {kernels::recursive_16, units == 700 ? 699 : units, 64};
 }
 
 std::vector<int32_t> rate_match(const code_design& design, size_t channel_bits)
 {
     std::vector<int32_t> sent;
-    int32_t step = 0;
-    size_t share = 0;
-    for (const auto& segment : design.segments) {
-        share += segment.share;
-        const size_t end = channel_bits * share / 100;
-        int lone_bits = 0;
-        for (int64_t k = 0;; ++k, ++step) {
-            // Bits are dealt out evenly, and the first step has the larger number.
-            const auto bits_before = [&](int64_t steps) {
-                return (steps * rate_unit + segment.rate - 1) / segment.rate;
-            };
-            const int64_t bits = bits_before(k + 1) - bits_before(k);
-            if (sent.size() + bits > end)
-                break;
-            // A systematic code always keeps its data bit; other codes take turns.
-            const bool second_alone =
-                bits == 1 && !design.outer.systematic() && lone_bits % 2 == 1;
-            lone_bits = bits == 1 ? lone_bits + 1 : 0;
-            for (int64_t copy = 0; copy < bits; ++copy)
-                sent.push_back(2 * step + (second_alone || copy % 2 == 1 ? 1 : 0));
-        }
+    // Bits are dealt out evenly, and the first step has the larger number.
+    const auto bits_before = [&](int64_t steps) {
+        return (steps * rate_unit + design.rate - 1) / design.rate;
+    };
+    int lone_bits = 0;
+    for (int32_t step = 0;; ++step) {
+        const int64_t bits = bits_before(step + 1) - bits_before(step);
+        if (sent.size() + bits > channel_bits)
+            return sent;
+        // A systematic code always keeps its data bit; other codes take turns.
+        const bool second_alone =
+            bits == 1 && !design.outer.systematic() && lone_bits % 2 == 1;
+        lone_bits = bits == 1 ? lone_bits + 1 : 0;
+        for (int64_t copy = 0; copy < bits; ++copy)
+            sent.push_back(2 * step + (second_alone || copy % 2 == 1 ? 1 : 0));
     }
-    return sent;
 }
 
 } // namespace gr::noncoherent

@@ -12,16 +12,10 @@ namespace gr::noncoherent {
 /// and keeps floating point out of the on-air format.
 inline constexpr int rate_unit = 840;
 
-/// A stretch of the outer trellis that is punctured or repeated to one rate.
-struct code_segment {
-    int share; ///< per cent of the channel bits
-    int rate;  ///< in units of 1/840
-};
-
 /// An outer convolutional code, and the accumulator after it.
 struct code_design {
     kernels::trellis outer;
-    std::vector<code_segment> segments;
+    int rate;      ///< that it is punctured or repeated to, in units of 1/840
     size_t doping; ///< the accumulator sends its state every so many bits; 0 for none
 };
 

@@ -35,8 +35,7 @@ code_design grassmann_code(const waveform_settings& s)
     // Near 7/8 the puncturing would share that code's period of 7, and leave an error
     // floor.
     const auto units = static_cast<int>(std::lround(s.code_rate * rate_unit));
-    return {
-        units > 720 ? kernels::recursive_16 : kernels::recursive_8, {{100, units}}, 48};
+    return {units > 720 ? kernels::recursive_16 : kernels::recursive_8, units, 48};
 }
 
 } // namespace

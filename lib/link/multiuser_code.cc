@@ -15,7 +15,7 @@ int multiuser_rate_units(double rate)
 
 code_design paper_code_design(double rate)
 {
-    return {kernels::recursive_16, {{100, multiuser_rate_units(rate)}}, 1};
+    return {kernels::recursive_16, multiuser_rate_units(rate), 1};
 }
 
 code_design joint_code_design(double rate, int doping)
@@ -27,8 +27,7 @@ code_design joint_code_design(double rate, int doping)
     kernels::trellis outer = units <= 504 ? kernels::recursive_4 : kernels::recursive_8;
     if (units > 720 && units < 750)
         outer = kernels::recursive_16;
-    return {
-        outer, {{100, units}}, static_cast<size_t>(in_range("doping", doping, 1, 100))};
+    return {outer, units, static_cast<size_t>(in_range("doping", doping, 1, 100))};
 }
 
 int diffuse_doping(double rate) { return rate < 0.4 ? 12 : rate <= 0.6 ? 24 : 80; }

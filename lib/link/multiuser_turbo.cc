@@ -15,6 +15,20 @@ bool decoded_cell::complete() const
                users, [](const auto& user) { return user.crc_ok == user.heard; });
 }
 
+int decoded_cell::iterations() const
+{
+    return std::ranges::max_element(users, {}, &decoded_user::iterations)->iterations;
+}
+
+double decoded_cell::weakest_sinr() const
+{
+    double weakest = std::ranges::max(estimate.sinr);
+    for (size_t k = 0; k < users.size(); ++k)
+        if (users[k].heard)
+            weakest = std::min(weakest, estimate.sinr[k]);
+    return weakest;
+}
+
 multiuser_turbo::multiuser_turbo(const multiuser_code& code, int max_iterations)
     : d_code(code),
       d_max_iterations(in_range("max_iterations", max_iterations, 1, 1000)),

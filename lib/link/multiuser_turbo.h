@@ -23,6 +23,12 @@ struct decoded_cell {
 
     /// Whether someone was heard, and all who were have decoded.
     bool complete() const;
+
+    /// The most that any user took.
+    int iterations() const;
+
+    /// Of the users that were heard; if none was, the best. It needs `estimate`.
+    double weakest_sinr() const;
 };
 
 /// The receivers of the multiuser scheme, from symbols to each user's content. They see

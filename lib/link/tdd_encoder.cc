@@ -19,7 +19,7 @@ frame_code tdd_code(const tdd_format& format, size_t user)
     // code. Near rate 7/8, puncturing falls in step with the 8-state code's period of 7.
     const int rate = static_cast<int>(std::lround(s.code_rate * rate_unit));
     const auto outer = rate > 710 ? kernels::recursive_16 : kernels::recursive_8;
-    const code_design design = s.code == "default" ? code_design{outer, {{100, rate}}, 2}
+    const code_design design = s.code == "default" ? code_design{outer, rate, 2}
                                                    : design_code(s.code, s.code_rate);
     return {design, plan_of(format).data.size() * s.carriers * format.bits_per_symbol(),
             s.link_id + 16 * static_cast<int>(user)};

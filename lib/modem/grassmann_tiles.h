@@ -19,8 +19,7 @@ public:
     void locate_in_order(size_t tiles);
 
     /// @param antennas  how many the planes count for; fewer than there are, if the
-    /// weaker
-    ///                  ones have been scaled down
+    ///                  weaker ones have been scaled down
     void read(input_planes y, double antennas);
 
     /// Sets to zero, which says nothing of the codeword, each tile with over `ratio`

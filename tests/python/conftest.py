@@ -12,3 +12,8 @@ def real_data():
     if not folder:
         pytest.skip("NONCOHERENT_TEST_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

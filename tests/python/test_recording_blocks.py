@@ -21,10 +21,7 @@ from recording_files import signal, stored, write_sigmf
 X = signal(2, 20000)
 EPOCH = 1700000000
 
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_scratch_folder")
 
 
 def tag(offset, key, value):

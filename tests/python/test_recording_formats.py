@@ -23,10 +23,7 @@ DATATYPES = ["ci8", "cu8"] + [
     for order in ("le", "be")
 ]
 
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_scratch_folder")
 
 
 def check(paths, expected=X, warning=None, **options):

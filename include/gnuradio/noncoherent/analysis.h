@@ -4,7 +4,7 @@
 #include <gnuradio/noncoherent/recording.h>
 #include <gnuradio/noncoherent/waveform.h>
 
-/// What is in a recording, and what is wrong with it.
+/// What is in a recording, and what is wrong with its antennas.
 namespace gr::noncoherent {
 
 struct antenna_fault {
@@ -45,19 +45,6 @@ struct recording_survey {
 
 /// Reads the recording from where it stands to its end, in constant memory.
 NONCOHERENT_API recording_survey survey_recording(recording_reader& reader);
-
-/// Why a recording gives no frames.
-struct link_diagnosis {
-    /// "no_signal", "wrong_format", "swapped_iq", "wrong_waveform", "no_preamble",
-    /// "too_weak", or "none" if a frame does decode.
-    std::string cause;
-    std::string advice;
-};
-
-/// Tries the waveform, and then likely mistakes, on up to a million samples from where
-/// the recording stands.
-NONCOHERENT_API link_diagnosis diagnose_recording(recording_reader& reader,
-                                                  const waveform& format);
 
 /// The gain in dB towards each angle (degrees from broadside) of a uniform linear array,
 /// averaged over the correlators in `weights`, which is [correlator][antenna]. 0 dB is

@@ -10,10 +10,11 @@ namespace gr::noncoherent {
 ///
 /// In: `num_inputs` ports of `vlen` complex samples.
 /// Out 0: `vlen` values, the mean over the inputs of conj(y[n - 1]) y[n]. They are 0 for
-/// the first item, and wherever a NaN or infinite sample is involved. Out 1, optional:
-/// `vlen` x log2(order) floats, max-log LLRs that are positive for 0. A phase advance of
-/// 2 pi m / order carries the Gray code m ^ (m >> 1), most significant bit first. They
-/// are in the units of out 0, not scaled by the noise.
+/// the first item, and wherever a NaN or infinite sample is involved.
+///
+/// Out 1, optional: `vlen` x log2(order) floats, max-log LLRs that are positive for 0. A
+/// phase advance of 2 pi m / order carries the Gray code m ^ (m >> 1), most significant
+/// bit first. They are in the units of out 0, not scaled by the noise.
 class NONCOHERENT_API differential_demod : virtual public gr::sync_block
 {
 public:

@@ -12,7 +12,8 @@ namespace gr::noncoherent {
 /// Messages in, "next": connect the transmitter's "sent". The block stays a few packets
 /// ahead of those messages, so a file of any size takes little memory.
 ///
-/// The file goes out as one burst, and then the block ends.
+/// The file goes out as one burst, and then the block ends. In a later run of its
+/// flowgraph it sends nothing more.
 class NONCOHERENT_API file_sender : virtual public gr::block
 {
 public:
@@ -20,8 +21,7 @@ public:
 
     /// \param path          a regular file, of less than 2^40 bytes; it may be empty
     /// \param packet_bytes  17 to 65,535. With the waveform's payload_bytes(), a lost
-    /// frame
-    ///                      costs only its own bytes.
+    ///                      frame costs only its own bytes.
     /// \param repeat        how many times to send the file; 0 for ever
     static sptr make(const std::string& path, int packet_bytes, int repeat = 1);
 

@@ -15,11 +15,10 @@ namespace gr::noncoherent {
 /// Messages out:
 ///   "packets"    the PDUs of the wanted users, with "user" and the telemetry as metadata
 ///   "packets0", "packets1", ...  the same, user by user
-///   "telemetry"  for each frame, the entries of ofdm_sync's "frame" tag, and crc_ok (of
-///   all
-///                wanted users), users_ok (those that were decoded, wanted or not),
-///                iterations, modes, snr_db (all users together, after combining), frames
-///                and frames_ok
+///   "telemetry"  for each frame, the entries of ofdm_sync's "frame" tag, and crc_ok
+///                (of all wanted users), users_ok (those that were decoded, wanted or
+///                not), iterations, modes, snr_db (all users together, after
+///                combining), frames and frames_ok
 ///   "events"     as from ofdm_sync
 class NONCOHERENT_API grassmann_rx : virtual public gr::hier_block2
 {
@@ -28,14 +27,18 @@ public:
 
     /// \param wanted          the users to deliver; empty for all
     /// \param max_iterations  of each user's decoder; 1 to 1000
-    /// The last two arguments are ofdm_sync's.
+    /// \param live            for a radio's samples. When frames pile up, it skips
+    ///                        some and logs that, rather than let the radio overflow.
+    ///                        Never set it for a replay.
+    /// ofdm_sync describes false_alarm_rate and max_carrier_offset.
     static sptr make(const waveform& format,
                      const superposition& users,
                      int num_antennas,
                      const std::vector<int>& wanted = {},
                      int max_iterations = 40,
                      double false_alarm_rate = 1e-10,
-                     int max_carrier_offset = 10);
+                     int max_carrier_offset = 10,
+                     bool live = false);
 
     virtual sync_statistics sync_counts() const = 0;
     virtual decoder_statistics decoder_counts() const = 0;

@@ -35,8 +35,13 @@ public:
     using sptr = std::shared_ptr<multiuser_decoder>;
 
     /// \param max_iterations  1 to 1000; a frame that stops improving is given up sooner
-    static sptr
-    make(const multiuser_format& format, int num_antennas, int max_iterations = 40);
+    /// \param live            for a radio's samples. When frames pile up, it skips
+    ///                        some and logs that, rather than let the radio overflow.
+    ///                        Never set it for a replay.
+    static sptr make(const multiuser_format& format,
+                     int num_antennas,
+                     int max_iterations = 40,
+                     bool live = false);
 
     /// A frame is ok as for crc_ok above, and its SNR is its weakest user's.
     virtual decoder_statistics statistics() const = 0;

@@ -22,7 +22,8 @@ public:
                      int num_antennas,
                      int max_iterations = 40,
                      double false_alarm_rate = 1e-10,
-                     int max_carrier_offset = 10);
+                     int max_carrier_offset = 10,
+                     bool live = false);
 
     virtual sync_statistics sync_counts() const = 0;
     virtual decoder_statistics decoder_counts() const = 0;

@@ -32,6 +32,9 @@ public:
     ///                   whitened before any of them.
     /// \param estimator  "learned", "mvue" or "ls", as in zc_channel_estimator with no
     ///                   gains; it learns within each frame
+    /// \param live       for a radio's samples. When frames pile up, it skips some and
+    ///                   logs that, rather than let the radio overflow. Never set it
+    ///                   for a replay.
     static sptr make(const tdd_format& format,
                      int num_antennas,
                      int user = -1,
@@ -39,7 +42,8 @@ public:
                      const std::string& estimator = "learned",
                      int max_iterations = 30,
                      double false_alarm_rate = 1e-10,
-                     int max_carrier_offset = 10);
+                     int max_carrier_offset = 10,
+                     bool live = false);
 
     virtual sync_statistics sync_counts() const = 0;
 

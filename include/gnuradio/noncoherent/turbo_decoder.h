@@ -12,18 +12,16 @@ namespace gr::noncoherent {
 ///
 /// In: `num_inputs` ports of `carriers` complex values, in whole frames.
 /// Messages out:
-///   "packets"    PDUs of bytes, each with its CRC right. The metadata is the telemetry
-///   of
-///                the packet's last frame.
+///   "packets"    PDUs of bytes, each with its CRC right. The metadata is the
+///                telemetry of the packet's last frame.
 ///   "telemetry"  for each frame, the entries of its "frame" tag, and: crc_ok,
-///   iterations,
-///                snr_db (after combining), mode_snr_db, modes, subbands, eigenvalues (of
-///                the inputs' covariance, at most 16), and the counts frames and
-///                frames_ok.
-///   "monitor"    for displays, computed only if connected: the telemetry, and level_db
-///   (per
-///                input), weights (subbands x inputs, the strongest correlators), and
-///                before and after (phase steps on input 0, and on the beams).
+///                iterations, snr_db (after combining), mode_snr_db, modes, subbands,
+///                eigenvalues (of the inputs' covariance, at most 16), and the counts
+///                frames and frames_ok.
+///   "monitor"    for displays, computed only if connected: the telemetry, and
+///                level_db (per input), weights (subbands x inputs, the strongest
+///                correlators), and before and after (phase steps on input 0, and on
+///                the beams).
 ///
 /// NaN and infinite samples count as erased.
 class NONCOHERENT_API turbo_decoder : virtual public gr::sync_block
@@ -32,8 +30,7 @@ public:
     using sptr = std::shared_ptr<turbo_decoder>;
 
     /// \param beams           "none" takes the inputs for modes with independent noise,
-    /// as
-    ///                        they come from eigen_projector or dmmse_suppressor.
+    ///                        as they come from eigen_projector or dmmse_suppressor.
     ///                        "adaptive" takes them for antennas, and forms DMMSE beams
     ///                        itself; "paper" does so as Jacobsen, Barriac and Madhow
     ///                        describe.
@@ -42,8 +39,7 @@ public:
     /// \param max_iterations  1 to 1000; a frame that stops improving is given up sooner
     /// \param demodulator     "joint", or "parallel" for the paper's
     /// \param threads         frames decoded at once, up to 64; 0 takes one for each
-    /// core, up
-    ///                        to 8. The output is the same for any number.
+    ///                        core, up to 8. The output is the same for any number.
     /// \param live            for a radio's samples. When frames pile up, it first cuts
     ///                        iterations short and then skips frames, and logs that,
     ///                        rather than let the radio overflow. Never set it for a

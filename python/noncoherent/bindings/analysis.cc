@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include <gnuradio/noncoherent/analysis.h>
+#include <gnuradio/noncoherent/diagnosis.h>
 
 namespace gr::noncoherent {
 
@@ -41,7 +42,9 @@ void bind_analysis(py::module& module)
         .def_readonly("advice", &link_diagnosis::advice);
     module.def("diagnose_recording", &diagnose_recording, "reader"_a, "waveform"_a,
                without_gil(),
-               "Tries the waveform, and likely mistakes, on the next million samples.");
+               "Tries a link's format, and likely mistakes, on the next million samples. "
+               "`waveform` may also be a multiuser_format, a tdd_format, or a pair of a "
+               "waveform and a superposition.");
 
     module.def("beam_pattern", &beam_pattern, "weights"_a, "num_antennas"_a, "angles"_a,
                "spacing"_a = 0.5,

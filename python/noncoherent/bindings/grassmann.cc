@@ -166,7 +166,7 @@ void bind_grassmann_blocks(py::module& module)
         "and on 'packets0', 'packets1', ...")
         .def(py::init(&grassmann_rx::make), "waveform"_a, "superposition"_a,
              "num_antennas"_a, "wanted"_a = std::vector<int>(), "max_iterations"_a = 40,
-             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10)
+             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10, "live"_a = false)
         .def("sync_counts", &grassmann_rx::sync_counts, "A sync_statistics.")
         .def("decoder_counts", &grassmann_rx::decoder_counts, "A decoder_statistics.");
 }

@@ -74,7 +74,7 @@ void bind_multiuser_blocks(py::module& module)
         module, "multiuser_decoder",
         "Decodes ofdm_sync's frames into PDUs on ports 'packets0', 'packets1' and so on.")
         .def(py::init(&multiuser_decoder::make), "format"_a, "num_antennas"_a,
-             "max_iterations"_a = 40)
+             "max_iterations"_a = 40, "live"_a = false)
         .def("statistics", &multiuser_decoder::statistics, "A decoder_statistics.")
         .def("user_statistics", &multiuser_decoder::user_statistics, "user"_a,
              "A decoder_statistics of the frames in which this user was heard.");
@@ -92,7 +92,7 @@ void bind_multiuser_blocks(py::module& module)
         "Samples of N antennas to PDUs on ports 'packets0', 'packets1' and so on.")
         .def(py::init(&multiuser_rx::make), "format"_a, "num_antennas"_a,
              "max_iterations"_a = 40, "false_alarm_rate"_a = 1e-10,
-             "max_carrier_offset"_a = 10)
+             "max_carrier_offset"_a = 10, "live"_a = false)
         .def("sync_counts", &multiuser_rx::sync_counts, "A sync_statistics.")
         .def("decoder_counts", &multiuser_rx::decoder_counts, "A decoder_statistics.")
         .def("user_counts", &multiuser_rx::user_counts, "user"_a,

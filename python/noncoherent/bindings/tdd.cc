@@ -106,7 +106,7 @@ void bind_tdd_link(py::module& module)
         module, "tdd_rx", "Samples of N antennas to the PDUs of all users, or of one.")
         .def(py::init(&tdd_rx::make), "format"_a, "num_antennas"_a, "user"_a = -1,
              "combiner"_a = "mmse", "estimator"_a = "learned", "max_iterations"_a = 30,
-             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10)
+             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10, "live"_a = false)
         .def("sync_counts", &tdd_rx::sync_counts, "A sync_statistics.")
         .def("decoder_counts", &tdd_rx::decoder_counts, "A decoder_statistics.");
 

@@ -106,20 +106,23 @@ def receive(
 def diagnose(
     result: dict, reader: Optional[nc.recording_reader], args: argparse.Namespace
 ) -> dict[str, str]:
-    """Why no frame decoded. A recording that can be read again is tried in other ways."""
+    """Why a file got nothing. A recording that can be read again is tried in other ways."""
     stage = "decoding" if result["frames_detected"] else "synchronisation"
     if reader is not None and reader.info().samples is not None:
         reader.seek(0)
-        found = nc.diagnose_recording(reader, chosen_waveform(args))
+        form, antennas = chosen_waveform(args), result["antennas"]
+        receiver = SCHEMES[args.scheme].receiver(form, antennas, len(args.outputs), args)
+        found = nc.diagnose_recording(reader, receiver.format)
+        if found.cause == "none" and result["frames_ok"]:
+            advice = "some users decode and the others are silent; check that they all send"
+            return {"stage": stage, "cause": "no_signal", "advice": advice}
         if found.cause == "none":
-            advice = "it decodes as the eigen scheme; leave out --scheme, --swap-iq and the like"
+            advice = "it decodes without --swap-iq and the options that only rx has; leave them out"
             return {"stage": stage, "cause": "wrong_options", "advice": advice}
-        # Past the preamble, which the schemes share, its findings are of the eigen scheme.
-        if args.scheme == "eigen" or not result["frames_detected"]:
-            return {"stage": stage, "cause": found.cause, "advice": found.advice}
+        return {"stage": stage, "cause": found.cause, "advice": found.advice}
     if result["frames_detected"]:
-        advice = ("preambles arrive; check the scheme's options and the code rate at both ends, "
-                  "or add gain or antennas")
+        advice = ("preambles arrive; check --scheme, its options, the number of users and the code "
+                  "rate at both ends, or add gain or antennas, or save a recording to try")
         return {"stage": stage, "cause": "too_weak", "advice": advice}
     advice = "check the frequency, rate, gain, --waveform and --format, or save a recording to try"
     return {"stage": stage, "cause": "no_preamble", "advice": advice}
@@ -181,7 +184,7 @@ def run(args: argparse.Namespace) -> int:
         return run_batch(args)
     reader = None if live else open_recording(args)
     result = receive_radio(args) if reader is None else receive_recording(reader, args)
-    if not result["frames_ok"]:
+    if not all(file["bytes"] or file["complete"] for file in result["files"]):
         result["diagnosis"] = diagnose(result, reader, args)
     print_result(args, result, describe(result), stdout_taken="-" in args.outputs)
     return SUCCESS if result["complete"] else INCOMPLETE

@@ -2,10 +2,11 @@
 """The experiments of `gr_noncoherent sim`, and options that they share."""
 
 import argparse
+import json
 from typing import Any, Optional
 
 from ...simulation import Tally
-from ..options import whole_number
+from ..options import chosen_waveform, whole_number
 
 
 def add_frame_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +31,13 @@ def frame_budget(args: argparse.Namespace) -> tuple[int, Optional[int]]:
     if args.frames == 0:
         raise ValueError("--frames must be at least 1")
     return args.frames, args.errors
+
+
+def waveform_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """The chosen waveform as keyword arguments, which can travel to a worker."""
+    settings: dict[str, Any] = json.loads(chosen_waveform(args).to_json())
+    del settings["format"]
+    return settings
 
 
 def error_rates(tally: Tally, *keys: str) -> dict[str, Any]:

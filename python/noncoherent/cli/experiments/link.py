@@ -2,13 +2,12 @@
 """gr_noncoherent sim link"""
 
 import argparse
-import json
 from typing import Any
 
 from ...simulation import Runner
 from ...simulation.eigen import link_point
-from ..options import add_waveform_arguments, chosen_waveform, number, whole_number
-from . import add_frame_arguments, error_rates, frame_budget
+from ..options import add_waveform_arguments, number, whole_number
+from . import add_frame_arguments, error_rates, frame_budget, waveform_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +23,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, runner: Runner) -> dict[str, Any]:
-    settings = json.loads(chosen_waveform(args).to_json())
-    del settings["format"]
     point = link_point(
         *frame_budget(args),
         antennas=args.antennas,
@@ -33,7 +30,7 @@ def run(args: argparse.Namespace, runner: Runner) -> dict[str, Any]:
         doppler=args.doppler,
         interferer_db=args.interferer_db,
         informed=args.informed,
-        waveform=settings,
+        waveform=waveform_settings(args),
     )
     (tally,) = runner.measure([point])
     return {

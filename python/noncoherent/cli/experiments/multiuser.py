@@ -7,6 +7,7 @@ from typing import Any
 from ...simulation import Runner
 from ...simulation.multiuser import burst_point, experiment
 from ..options import number, numbers, whole_number
+from ..schemes.multiuser import add_constellation_argument
 from . import add_frame_arguments, frame_budget
 
 
@@ -42,12 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     users.add_argument("--users", type=whole_number, default=2, metavar="K", help="default: 2")
     users.add_argument("--order", type=int, choices=[2, 4, 8], default=4, help="default: 4")
     users.add_argument("--powers-db", type=numbers, default=[], help="one each (default: equal)")
-    users.add_argument(
-        "--constellation",
-        choices=["auto", "eep", "uep", "rotated"],
-        default="auto",
-        help="default: eep for two users, and rotated for more",
-    )
+    add_constellation_argument(users)
     users.add_argument(
         "--labelling", choices=["gray", "natural"], help="default: natural for paper, else gray"
     )

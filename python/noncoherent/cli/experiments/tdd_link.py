@@ -2,14 +2,13 @@
 """gr_noncoherent sim tdd-link"""
 
 import argparse
-import json
 from typing import Any
 
 from ...simulation import Runner
 from ...simulation.tdd import link_point
-from ..options import add_waveform_arguments, chosen_waveform, number, whole_number
+from ..options import add_waveform_arguments, number, whole_number
 from ..schemes.tdd import add_format_arguments, add_receiver_arguments
-from . import add_frame_arguments, error_rates, frame_budget
+from . import add_frame_arguments, error_rates, frame_budget, waveform_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,8 +35,6 @@ def run(args: argparse.Namespace, runner: Runner) -> dict[str, Any]:
         raise ValueError("the downlink is simulated in a still channel, so it takes no --doppler")
     if args.uncalibrated and not args.precoder:
         raise ValueError("--uncalibrated needs --precoder; the uplink needs no calibration")
-    settings = json.loads(chosen_waveform(args).to_json())
-    del settings["format"]
     uplink = {"combiner": args.combiner, "estimator": args.estimator, "doppler": args.doppler}
     downlink = {"precoder": args.precoder, "calibrated": not args.uncalibrated}
     point = link_point(
@@ -47,7 +44,7 @@ def run(args: argparse.Namespace, runner: Runner) -> dict[str, Any]:
         snr_db=args.snr,
         modulation=args.modulation,
         trainings=args.trainings,
-        waveform=settings,
+        waveform=waveform_settings(args),
         **(downlink if args.precoder else uplink),
     )
     (tally,) = runner.measure([point])

@@ -6,7 +6,7 @@ import argparse
 from ...noncoherent_python import eigen_rx, eigen_tx, waveform
 from ..options import whole_number
 from ..radio import is_live
-from .scheme import Receiver, Transmitter, UserPorts
+from .scheme import Receiver, Transmitter, transmitter_of
 
 
 def _require_one(users: int) -> None:
@@ -45,8 +45,7 @@ class Eigen:
 
     def transmitter(self, form: waveform, users: int, args: argparse.Namespace) -> Transmitter:
         _require_one(users)
-        block = eigen_tx(form)
-        return Transmitter([(block, 0)], [UserPorts(block, "packets", "sent", form.payload_bytes)])
+        return transmitter_of(eigen_tx(form), 1, [form.payload_bytes])
 
     def receiver(
         self, form: waveform, antennas: int, users: int, args: argparse.Namespace
@@ -63,4 +62,4 @@ class Eigen:
             live=is_live(args),
             max_carrier_offset=args.max_carrier_offset,
         )
-        return Receiver(block, ["packets"])
+        return Receiver(block, ["packets"], form)

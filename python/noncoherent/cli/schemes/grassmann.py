@@ -6,7 +6,8 @@ import argparse
 from ...noncoherent_python import grassmann_rx, grassmann_tx, superposition, waveform
 from ..options import numbers, whole_number
 from ..outputs import refuse_overwriting, refuse_overwriting_sigmf
-from .scheme import Receiver, Transmitter, UserPorts
+from ..radio import is_live
+from .scheme import Receiver, Transmitter, transmitter_of
 
 DEFAULT_RATIO = 9  # of each user's power to the next one's
 
@@ -51,14 +52,9 @@ class Grassmann:
             refuse_overwriting_sigmf(args.output, args.codebooks)
         layers = _superposition(args, users)
         block = grassmann_tx(form, layers, start_together=True, senders=users)
-        suffixes = map(str, range(users)) if layers.users > 1 else [""]
-        return Transmitter(
-            [(block, port) for port in range(layers.antennas)],
-            [
-                UserPorts(block, f"packets{k}", f"sent{k}", layers.payload_bytes(form, user))
-                for user, k in enumerate(suffixes)
-            ],
-        )
+        sizes = [layers.payload_bytes(form, user) for user in range(layers.users)]
+        whole = transmitter_of(block, layers.antennas, sizes)
+        return Transmitter(whole.outputs, whole.users[:users])
 
     def receiver(
         self, form: waveform, antennas: int, users: int, args: argparse.Namespace
@@ -70,6 +66,11 @@ class Grassmann:
         wanted = list(range(args.user, args.user + users))
         layers = _superposition(args, args.user + users)
         block = grassmann_rx(
-            form, layers, antennas, wanted, max_carrier_offset=args.max_carrier_offset
+            form,
+            layers,
+            antennas,
+            wanted,
+            max_carrier_offset=args.max_carrier_offset,
+            live=is_live(args),
         )
-        return Receiver(block, [f"packets{user}" for user in wanted])
+        return Receiver(block, [f"packets{user}" for user in wanted], (form, layers))

@@ -5,7 +5,17 @@ import argparse
 
 from ...noncoherent_python import multiuser_format, multiuser_rx, multiuser_tx, waveform
 from ..options import whole_number
-from .scheme import Receiver, Transmitter, UserPorts
+from ..radio import is_live
+from .scheme import Receiver, Transmitter, port_names, transmitter_of
+
+
+def add_constellation_argument(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--constellation",
+        choices=["auto", "eep", "uep", "rotated"],
+        default="auto",
+        help="default: eep for two users, and rotated for more",
+    )
 
 
 def _format(form: waveform, users: int, args: argparse.Namespace) -> multiuser_format:
@@ -22,20 +32,10 @@ def _format(form: waveform, users: int, args: argparse.Namespace) -> multiuser_f
     )
 
 
-def _suffixes(users: int) -> list[str]:
-    """What follows the name of each user's ports."""
-    return [""] if users == 1 else [str(user) for user in range(users)]
-
-
 class Multiuser:
     def add_arguments(self, parser: argparse.ArgumentParser, receiving: bool) -> None:
         group = parser.add_argument_group("multiuser scheme (the same at both ends)")
-        group.add_argument(
-            "--constellation",
-            choices=["auto", "eep", "uep", "rotated"],
-            default="auto",
-            help="default: eep for two users, and rotated for more",
-        )
+        add_constellation_argument(group)
         group.add_argument(
             "--labelling", choices=["gray", "natural"], default="gray", help="default: gray"
         )
@@ -59,18 +59,13 @@ class Multiuser:
     def transmitter(self, form: waveform, users: int, args: argparse.Namespace) -> Transmitter:
         shared = _format(form, users, args)
         block = multiuser_tx(shared, start_together=True)
-        return Transmitter(
-            [(block, user) for user in range(users)],
-            [
-                UserPorts(block, "packets" + suffix, "sent" + suffix, shared.payload_bytes)
-                for suffix in _suffixes(users)
-            ],
-        )
+        return transmitter_of(block, users, [shared.payload_bytes] * users)
 
     def receiver(
         self, form: waveform, antennas: int, users: int, args: argparse.Namespace
     ) -> Receiver:
+        shared = _format(form, users, args)
         block = multiuser_rx(
-            _format(form, users, args), antennas, max_carrier_offset=args.max_carrier_offset
+            shared, antennas, max_carrier_offset=args.max_carrier_offset, live=is_live(args)
         )
-        return Receiver(block, ["packets" + suffix for suffix in _suffixes(users)])
+        return Receiver(block, port_names("packets", users), shared)

@@ -24,10 +24,25 @@ class Transmitter:
     users: list[UserPorts]
 
 
+def port_names(name: str, users: int) -> list[str]:
+    """A block's message ports of one kind, which are numbered if there are several."""
+    return [name] if users == 1 else [f"{name}{user}" for user in range(users)]
+
+
+def transmitter_of(block: Any, outputs: int, packet_bytes: list[int]) -> Transmitter:
+    """A block with so many outputs, and a user for each entry of `packet_bytes`."""
+    users = len(packet_bytes)
+    ports = zip(port_names("packets", users), port_names("sent", users), packet_bytes)
+    return Transmitter(
+        [(block, port) for port in range(outputs)], [UserPorts(block, *own) for own in ports]
+    )
+
+
 @dataclass
 class Receiver:
     block: Any  # has one input per antenna, sync_counts() and decoder_counts()
     packet_ports: list[str]  # one for each user
+    format: Any  # as diagnose_recording takes it
 
 
 class Scheme(Protocol):

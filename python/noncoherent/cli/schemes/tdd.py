@@ -5,7 +5,8 @@ import argparse
 
 from ...noncoherent_python import tdd_format, tdd_rx, tdd_tx, waveform
 from ..options import whole_number
-from .scheme import Receiver, Transmitter, UserPorts
+from ..radio import is_live
+from .scheme import Receiver, Transmitter, port_names, transmitter_of
 
 
 def add_format_arguments(group: argparse._ArgumentGroup) -> None:
@@ -45,10 +46,6 @@ def _format(form: waveform, files: int, args: argparse.Namespace) -> tuple[tdd_f
     return tdd_format(form, users, args.modulation, args.trainings), user
 
 
-def _port_names(name: str, files: int) -> list[str]:
-    return [name] if files == 1 else [f"{name}{user}" for user in range(files)]
-
-
 class Tdd:
     def add_arguments(self, parser: argparse.ArgumentParser, receiving: bool) -> None:
         group = parser.add_argument_group("tdd scheme")
@@ -65,11 +62,7 @@ class Tdd:
     def transmitter(self, form: waveform, users: int, args: argparse.Namespace) -> Transmitter:
         shared, user = _format(form, users, args)
         block = tdd_tx(shared, user, start_together=True)
-        ports = zip(_port_names("packets", users), _port_names("sent", users))
-        return Transmitter(
-            [(block, port) for port in range(users)],
-            [UserPorts(block, packets, sent, shared.payload_bytes) for packets, sent in ports],
-        )
+        return transmitter_of(block, users, [shared.payload_bytes] * users)
 
     def receiver(
         self, form: waveform, antennas: int, users: int, args: argparse.Namespace
@@ -82,5 +75,6 @@ class Tdd:
             args.combiner,
             args.estimator,
             max_carrier_offset=args.max_carrier_offset,
+            live=is_live(args),
         )
-        return Receiver(block, _port_names("packets", users))
+        return Receiver(block, port_names("packets", users), shared)
