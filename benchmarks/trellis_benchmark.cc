@@ -18,7 +18,7 @@ constexpr size_t trellis_steps = 16000; // about a frame
 const kernels::trellis& code_with(int64_t states)
 {
     return states == 4    ? kernels::recursive_4
-           : states == 16 ? kernels::recursive_16
+           : states == 32 ? kernels::recursive_32
                           : kernels::standard_64;
 }
 
@@ -77,14 +77,14 @@ void siso_f(benchmark::State& state)
     state.SetItemsProcessed(state.iterations() * trellis_steps * blocks_per_run);
 }
 
-BENCHMARK(bcjr)->Arg(4)->Arg(16)->Arg(64);
-BENCHMARK(siso_f)->UseManualTime()->Arg(4)->Arg(16)->Arg(64);
+BENCHMARK(bcjr)->Arg(4)->Arg(32)->Arg(64);
+BENCHMARK(siso_f)->UseManualTime()->Arg(4)->Arg(32)->Arg(64);
 
 // Per state and step: 8 for the two recursions with their scaling, and 4 for the
 // decisions.
 const bool trellises_compared =
-    compare("bcjr/4", "siso_f/4", 100) && compare("bcjr/16", "siso_f/16") &&
-    compare("bcjr/64", "siso_f/64", 50) && share_of_peak("bcjr/16", 12 * 16);
+    compare("bcjr/4", "siso_f/4", 100) && compare("bcjr/32", "siso_f/32") &&
+    compare("bcjr/64", "siso_f/64", 50) && share_of_peak("bcjr/32", 12 * 32);
 
 } // namespace
 } // namespace gr::noncoherent

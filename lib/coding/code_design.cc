@@ -18,9 +18,12 @@ code_design design_code(std::string_view code, double rate)
     }
     // The differential demodulator's EXIT curve is nearly flat, so the best fit is an
     // outer code with a sharp one, and only as much doping as removes the error floor.
-    // At exactly 5/6 every fifth parity bit is kept, and those can all be zeros of the
-    // code's period of 15. A slightly lower rate keeps shifting the pattern.
-    return {kernels::recursive_16, units == 700 ? 699 : units, 64};
+    if (2 * units <= rate_unit)
+        return {kernels::recursive_16, units, 64};
+    // Punctured, that code would cost up to 0.5 dB. This one's period of 31 is prime, so
+    // no puncturing falls in step with it; and of the codes with that period, it has the
+    // fewest light words over the rates from 1/2 to 7/8.
+    return {kernels::recursive_32, units, 192};
 }
 
 std::vector<int32_t> rate_match(const code_design& design, size_t channel_bits)

@@ -117,7 +117,7 @@ float decode_windows(
 {
     constexpr unsigned S = code.states();
     constexpr size_t pitch = lanes + 1;
-    const size_t run_in = std::min<size_t>(steps, 48 + 12 * code.memory);
+    const size_t run_in = std::min<size_t>(steps, 28 + 22 * code.memory);
     state_beliefs<code> beliefs;
 
     // Column w holds the boundary between windows w - 1 and w.
@@ -175,6 +175,8 @@ float decode_trellis(const trellis& code,
         return decode_windows<recursive_8>(steps, odds, extrinsic, input, scratch);
     if (code == recursive_16)
         return decode_windows<recursive_16>(steps, odds, extrinsic, input, scratch);
+    if (code == recursive_32)
+        return decode_windows<recursive_32>(steps, odds, extrinsic, input, scratch);
     if (code == standard_64)
         return decode_windows<standard_64>(steps, odds, extrinsic, input, scratch);
     throw std::invalid_argument("the BCJR kernel is not compiled for this trellis");

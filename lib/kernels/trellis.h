@@ -37,10 +37,11 @@ private:
 };
 
 // The kernel is compiled for these codes. In octal, highest power last: (1, 5/7),
-// (1, 15/13), (1, 27/31) and (133, 171).
+// (1, 15/13), (1, 27/31), (1, 53/75) and (133, 171).
 inline constexpr trellis recursive_4{2, 0b111, 0b111, 0b101};
 inline constexpr trellis recursive_8{3, 0b1101, 0b1101, 0b1011};
 inline constexpr trellis recursive_16{4, 0b10011, 0b10011, 0b11101};
+inline constexpr trellis recursive_32{5, 0b101111, 0b101111, 0b110101};
 inline constexpr trellis standard_64{6, 1, 0b1101101, 0b1001111};
 
 /// A window's forward beliefs are kept for this many steps at a time, so that they stay

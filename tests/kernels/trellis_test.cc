@@ -90,9 +90,11 @@ TEST_CASE(kernels, standard_code_has_the_impulse_response_of_133_171)
 TEST_CASE(kernels, windowed_bcjr_matches_the_whole_trellis_on_every_target)
 {
     generator random(1);
-    for (const auto& code : {kernels::recursive_4, kernels::recursive_8,
-                             kernels::recursive_16, kernels::standard_64}) {
-        const size_t steps = code.memory == 4 ? kernels::chunk_steps(code) + 109 : 149;
+    for (const auto& code :
+         {kernels::recursive_4, kernels::recursive_8, kernels::recursive_16,
+          kernels::recursive_32, kernels::standard_64}) {
+        const size_t steps =
+            code.memory == 4 || code.memory == 5 ? kernels::chunk_steps(code) + 109 : 149;
         const auto llrs = noisy_llrs(steps * lanes, 2, random);
         std::vector<test_branch> branches;
         for (unsigned b = 0; b < 2 * code.states(); ++b)

@@ -32,24 +32,25 @@ class Generator:
 
 def channel_bits(form, packet, count):
     rate = round(840 * form.code_rate)
-    rate -= rate == 700
-    steps = count * rate // 840
+    first, second, doping = (
+        ((0, 1, 4), (0, 2, 3, 4), 64) if rate <= 420 else ((0, 1, 2, 3, 5), (0, 2, 4, 5), 192))
+    steps, memory = count * rate // 840, first[-1]
     content = struct.pack(">IHH", zlib.crc32(packet), len(packet), 0) + packet
-    content = content.ljust((steps - 4) // 8 - 4, b"\0")
+    content = content.ljust((steps - memory) // 8 - 4, b"\0")
     scrambler = Generator(1, form.link_id)
     data = [
         byte ^ scrambler.below(256) for byte in content + struct.pack(">I", zlib.crc32(content))
     ]
     data = np.unpackbits(np.uint8(data)).tolist()
 
-    a, sent = [0] * 4, []
+    a, sent = [0] * memory, []
     for k in range(steps):
-        a.append(data[k] ^ a[-1] ^ a[-4] if k < len(data) else 0)
-        pair = a[-1] ^ a[-2] ^ a[-5], a[-1] ^ a[-3] ^ a[-4] ^ a[-5]
+        a.append((data[k] + sum(a[-i] for i in first[1:])) % 2 if k < len(data) else 0)
+        pair = [sum(a[-1 - i] for i in taps) % 2 for taps in (first, second)]
         copies = -(-840 * (k + 1) // rate) + (-840 * k // rate)
         sent += [pair[copy % 2] for copy in range(copies)]
     bits = np.array(Generator(2, form.link_id).interleave(sent + sent[: count - len(sent)]))
-    bits[63::64] = bits.cumsum()[63::64] % 2
+    bits[doping - 1::doping] = bits.cumsum()[doping - 1::doping] % 2
     return Generator(3, form.link_id).interleave(bits)
 
 
@@ -97,6 +98,7 @@ def frame_symbols(form, packet):
     [
         nc.waveform(),
         nc.waveform("fast_fading", link_id=7, order=8, code_rate=5 / 6, data_symbols=10),
+        nc.waveform(code_rate=0.5, data_symbols=10),
         nc.waveform("long_echo", link_id=2, order=2, code_rate=0.3, data_symbols=16),
     ],
 )

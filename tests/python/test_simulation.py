@@ -104,10 +104,10 @@ def test_the_papers_receiver_has_its_waterfall_at_the_reference(modes, reference
 @pytest.mark.parametrize(
     "modes, capacity, gap",
     [
-        ("1", 6.5, 1.4),
-        ("0.5,0.5", 4.8, 1),
-        ("0.3333,0.3333,0.3333", 4.45, 1),
-        ("6.176,2.388", -4.3, 1),
+        ("1", 6.5, 1),
+        ("0.5,0.5", 4.8, 0.8),
+        ("0.3333,0.3333,0.3333", 4.45, 0.8),
+        ("6.176,2.388", -4.3, 0.8),
     ],
 )
 def test_the_default_code_works_near_capacity_and_not_below(modes, capacity, gap):
