@@ -37,11 +37,14 @@ public:
 private:
     void expose(const basic_block_sptr& block)
     {
+        // GNU Radio keeps both ends of a message connection. Given self(), this block
+        // would own itself, and it and its buffers would never be freed.
+        const basic_block_sptr unowned_self(basic_block_sptr(), this);
         const pmt::pmt_t ports = block->message_ports_out();
         for (size_t i = 0; i < pmt::length(ports); ++i) {
             const pmt::pmt_t port = pmt::vector_ref(ports, i);
             this->message_port_register_hier_out(port);
-            this->msg_connect(block, port, this->self(), port);
+            this->msg_connect(block, port, unowned_self, port);
         }
     }
 

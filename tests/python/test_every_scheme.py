@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the transmitters and receivers of all four schemes do alike."""
 
+import gc
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
-from flow import collect, gaussian, listen, payloads, pdu, post
+from flow import collect, connect_arrays, gaussian, listen, payloads, pdu, post
 from gnuradio import blocks, gr, noncoherent as nc
 
 FORM = nc.waveform()
@@ -89,3 +91,21 @@ def test_a_receiver_can_be_run_again_on_a_new_stream(scheme):
         graph.run()
         assert [payloads(own)[-frames:] for own in got] == [own[:frames] for own in packets]
     assert receiver.decoder_counts().packets == 3 * len(users)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_finished_flowgraph_gives_its_buffers_back(scheme):
+    """They are shared memory, of which the whole machine has only 4,096 segments."""
+    def shared_mappings():
+        gc.collect()
+        return Path("/proc/self/maps").read_text().count(" rw-s ")
+
+    _, make, users = SCHEMES[scheme]
+    before = shared_mappings()
+    heard = through_air(transmitted(scheme, [[b"packet"]] * len(users)), np.random.default_rng(3))
+    graph, receiver = gr.top_block(), make()
+    connect_arrays(graph, heard, receiver)
+    graph.run()
+    assert shared_mappings() > before
+    del graph, receiver
+    assert shared_mappings() == before
