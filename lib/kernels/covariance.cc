@@ -23,6 +23,20 @@ void add_products(
 
 #else
 
+template <typename Tag>
+HWY_INLINE cfloat sum_of_samples(Tag tag, hn::Vec<Tag> samples)
+{
+    if constexpr (hn::MaxLanes(Tag()) > 2) {
+        const hn::Half<Tag> half;
+        return sum_of_samples(half, hn::LowerHalf(half, samples) +
+                                        hn::UpperHalf(half, samples));
+    } else {
+        float parts[2];
+        hn::StoreU(samples, tag, parts);
+        return {parts[0], parts[1]};
+    }
+}
+
 /// The sums of I x J pairs of planes, held in registers. Samples stay interleaved: the
 /// lanes of a * b add up to Re(a conj(b)), and those of a * swapped(b), with alternating
 /// signs, to the imaginary part. A tile on the diagonal skips its upper half.
@@ -58,6 +72,17 @@ struct product_tile {
             }
         }
     }
+
+    /// Real parts go to the even lanes and imaginary parts to the odd, to be added up
+    /// together.
+    HWY_INLINE cfloat sum(size_t i, size_t j) const
+    {
+        const vec crossed =
+            hn::Reverse2(float_tag(), hn::OddEven(real[i][j], imag[i][j]));
+        return sum_of_samples(float_tag(),
+                              hn::MulAdd(crossed, hn::OddEven(splat(-1), splat(1)),
+                                         hn::OddEven(imag[i][j], real[i][j])));
+    }
 };
 
 template <size_t I, size_t J, bool diagonal = false>
@@ -82,13 +107,11 @@ void add_tile(const cfloat* const* a,
             tile.template add<true>(a, b, at, 2 * (end - at));
     }
 
-    const vec signs = hn::OddEven(splat(1), splat(-1));
     NONCOHERENT_UNROLL
     for (size_t n = 0; n < I * J; ++n) {
         const size_t i = n / J, j = n % J;
         if (!diagonal || j <= i)
-            sums[i * pitch + j] +=
-                cdouble(total(tile.real[i][j]), total(tile.imag[i][j] * signs));
+            sums[i * pitch + j] += tile.sum(i, j);
     }
 }
 
@@ -106,6 +129,10 @@ void add_rows(input_planes a,
         cdouble* row = sums + first * pitch;
         const size_t columns = lower_only ? first : b.size();
         size_t j = 0;
+        // Three columns fill 30 registers. Four that are left go as two pairs.
+        if constexpr (I == 4)
+            for (; j + 3 <= columns && j + 4 != columns; j += 3)
+                add_tile<I, 3>(&a[first], &b[j], where, row + j, pitch);
         for (; j + 2 <= columns; j += 2)
             add_tile<I, 2>(&a[first], &b[j], where, row + j, pitch);
         if (j < columns)

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spatial/matrix.h"
 
-#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 
@@ -36,6 +35,39 @@ std::vector<double> descending(const Eigen::VectorXd& ascending)
     std::vector<double> values(ascending.data(), ascending.data() + ascending.size());
     std::reverse(values.begin(), values.end());
     return values;
+}
+
+// Every frame takes dozens of these two on small matrices, where they are several times
+// faster than Eigen's, whose LLT also computes a norm.
+
+/// Replaces the lower triangle with its Cholesky factor, if it is positive definite.
+bool factorise(matrix& m)
+{
+    for (size_t i = 0; i < m.rows; ++i)
+        for (size_t j = 0; j <= i; ++j) {
+            cdouble rest = m(i, j);
+            for (size_t k = 0; k < j; ++k)
+                rest -= m(i, k) * std::conj(m(j, k));
+            if (j == i && !(rest.real() > 0))
+                return false;
+            m(i, j) = j == i ? std::sqrt(rest.real()) : rest * (1 / m(j, j).real());
+        }
+    return true;
+}
+
+matrix inverse_of_lower(const matrix& factor)
+{
+    matrix inverse(factor.rows, factor.rows);
+    for (size_t i = 0; i < factor.rows; ++i) {
+        inverse(i, i) = 1;
+        for (size_t k = 0; k < i; ++k)
+            for (size_t j = 0; j <= k; ++j)
+                inverse(i, j) -= factor(i, k) * inverse(k, j);
+        const double scale = 1 / factor(i, i).real();
+        for (size_t j = 0; j <= i; ++j)
+            inverse(i, j) *= scale;
+    }
+    return inverse;
 }
 
 } // namespace
@@ -109,32 +141,19 @@ matrix filtered(const matrix& filter, const matrix& covariance)
 matrix whitener(const matrix& covariance)
 {
     const size_t n = covariance.rows;
-    matrix filter(n, n);
     const double mean_power = covariance.trace() / n;
     if (!(mean_power > 0) || !covariance.finite())
-        return filter;
+        return {n, n};
 
     // Rounding can leave a covariance slightly indefinite; more loading then cures it.
     for (const double loading : {1e-6, 1e-4, 1e-2}) {
-        Eigen::MatrixXcd loaded = view(covariance);
+        matrix factor = covariance;
         for (size_t i = 0; i < n; ++i)
-            loaded(i, i) += loading * (std::abs(loaded(i, i).real()) + 1e-6 * mean_power);
-        if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXcd>>(loaded).info() != Eigen::Success)
-            continue;
-        // The inverse of the Cholesky factor, row by row. At these sizes this is several
-        // times faster than a general triangular solve.
-        for (size_t i = 0; i < n; ++i) {
-            filter(i, i) = 1;
-            for (size_t k = 0; k < i; ++k)
-                for (size_t j = 0; j <= k; ++j)
-                    filter(i, j) -= loaded(i, k) * filter(k, j);
-            const double inverse = 1 / loaded(i, i).real();
-            for (size_t j = 0; j <= i; ++j)
-                filter(i, j) *= inverse;
-        }
-        break;
+            factor(i, i) += loading * (std::abs(factor(i, i).real()) + 1e-6 * mean_power);
+        if (factorise(factor))
+            return inverse_of_lower(factor);
     }
-    return filter;
+    return {n, n};
 }
 
 matrix orthonormal_rows(const matrix& rows)
