@@ -119,7 +119,7 @@ void time_recording(benchmark::State& state, bool with_signal)
 {
     const waveform format;
     const int antennas = state.range(0);
-    const size_t frames = 2048 / std::max(8, antennas);
+    const size_t frames = 8192 / std::max(16, antennas);
     const auto sent = back_to_back_frames(format, frames);
     channel_settings channel =
         jammed_channel(antennas, with_signal ? threshold_db(antennas) + 3 : 0);
@@ -197,12 +197,13 @@ void channel_simulator(benchmark::State& state)
     state.SetItemsProcessed(state.iterations() * samples);
 }
 
-/// Plays samples at a fixed rate in packets, as a radio does, and notes how long after
-/// the last sample of a frame was due its packet comes back.
+/// Plays samples over and over at a fixed rate in packets, as a radio does, and notes how
+/// long after the last sample of a frame was due its packet comes back.
 class paced_radio final : public gr::sync_block
 {
 public:
     static constexpr double rate = 10e6;
+    static constexpr size_t laps = 50;
     std::vector<double> latencies;
 
     explicit paced_radio(const plane_buffer& samples)
@@ -221,16 +222,18 @@ public:
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
-        const size_t done = nitems_written(0),
+        const size_t done = nitems_written(0), at = done % d_samples.length(),
                      count = std::min<size_t>(
-                         {2000, static_cast<size_t>(room), d_samples.length() - done});
+                         {2000, static_cast<size_t>(room), d_samples.length() - at});
+        if (done == laps * d_samples.length())
+            return WORK_DONE;
         if (done == 0)
             d_start = wall_clock::now();
         std::this_thread::sleep_until(
             d_start + std::chrono::duration<double>((done + count) / rate));
         for (size_t n = 0; n < outputs.size(); ++n)
-            std::copy_n(d_samples[n] + done, count, planes_of(outputs)[n]);
-        return count > 0 ? static_cast<int>(count) : WORK_DONE;
+            std::copy_n(d_samples[n] + at, count, planes_of(outputs)[n]);
+        return static_cast<int>(count);
     }
 
 private:
@@ -255,7 +258,7 @@ void latency_at_10_msps(benchmark::State& state)
 {
     const waveform format;
     const int antennas = state.range(0);
-    const auto sent = back_to_back_frames(format, 500);
+    const auto sent = back_to_back_frames(format, 100);
     const plane_buffer heard = through_channel(
         format.settings(), jammed_channel(antennas, threshold_db(antennas) + 3), {sent},
         sent.size());
@@ -269,7 +272,11 @@ void latency_at_10_msps(benchmark::State& state)
                            gnuradio::make_block_sptr<packet_watcher>(*radio), "packets");
         graph->run();
     }
+    // At the start, every page of every buffer is touched for the first time.
     auto& latencies = radio->latencies;
+    const auto settled = latencies.begin() + std::min<size_t>(100, latencies.size());
+    state.counters["start_ms"] = 1e3 * *std::max_element(latencies.begin(), settled);
+    latencies.erase(latencies.begin(), settled);
     std::sort(latencies.begin(), latencies.end());
     state.counters["median_ms"] = 1e3 * latencies.at(latencies.size() / 2);
     state.counters["p99_ms"] = 1e3 * latencies.at(latencies.size() * 99 / 100);

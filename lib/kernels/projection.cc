@@ -103,6 +103,31 @@ namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(project_region);
 
+namespace {
+
+/// Many planes are more streams than the prefetcher follows, and a scheduler's all start
+/// in the same cache set. Copied a piece at a time, they stay in cache for every output.
+void project_in_pieces(input_planes y,
+                       const cfloat* weights,
+                       const region& where,
+                       output_planes out)
+{
+    constexpr size_t piece = 256;
+    thread_local plane_buffer packed;
+    packed.resize(y.size(), piece);
+    for (size_t row = 0; row < where.rows; ++row)
+        for (size_t column = 0; column < where.columns; column += piece) {
+            const size_t at = where.offset + row * where.stride + column,
+                         count = std::min(piece, where.columns - column);
+            for (size_t n = 0; n < y.size(); ++n)
+                std::copy_n(y[n] + at, count, packed[n]);
+            HWY_DYNAMIC_DISPATCH(project_region)
+            (packed.in(), weights, {0, count}, advanced(out, at));
+        }
+}
+
+} // namespace
+
 void project(input_planes y,
              std::span<const cfloat> weights,
              const region& where,
@@ -110,6 +135,8 @@ void project(input_planes y,
 {
     if (volk_form::selected())
         volk_form::project(y, weights.data(), where, out);
+    else if (y.size() > 16 && out.size() > 4)
+        project_in_pieces(y, weights.data(), where, out);
     else
         HWY_DYNAMIC_DISPATCH(project_region)(y, weights.data(), where, out);
 }
