@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Whole flowgraphs, by the clock on the wall. An item is one sample on each antenna.
+// eigen_rx beside GNU Radio's receiver. An item is one sample on each antenna.
 #include "blocks/ports.h"
-#include "harness.h"
+#include "flowgraphs.h"
 #include "link/eigen_encoder.h"
 #include "link/packets.h"
 #include "ofdm/modulator.h"
@@ -13,32 +13,11 @@
 #include <gnuradio/blocks/vector_source.h>
 #include <gnuradio/noncoherent/array_channel.h>
 #include <gnuradio/noncoherent/eigen_rx.h>
-#include <gnuradio/noncoherent/eigen_tx.h>
-#include <gnuradio/noncoherent/recording_source.h>
-#include <gnuradio/top_block.h>
 
-#include <unistd.h>
-
-#include <chrono>
-#include <filesystem>
 #include <thread>
 
 namespace gr::noncoherent {
 namespace {
-
-using wall_clock = std::chrono::steady_clock;
-
-double seconds_since(wall_clock::time_point start)
-{
-    return std::chrono::duration<double>(wall_clock::now() - start).count();
-}
-
-double time_graph(const top_block_sptr& graph)
-{
-    const auto start = wall_clock::now();
-    graph->run();
-    return seconds_since(start);
-}
 
 std::vector<cfloat> back_to_back_frames(const waveform& format, size_t frames)
 {
@@ -76,28 +55,6 @@ time_receiver(const basic_block_sptr& source, int antennas, size_t frames)
     const double seconds = time_graph(graph);
     return {seconds, static_cast<double>(receiver->decoder_counts().frames_ok) / frames};
 }
-
-/// A SigMF recording that is removed again.
-struct scratch_recording {
-    std::string path = std::filesystem::temp_directory_path() /
-                       ("noncoherent-bench-" + std::to_string(getpid()));
-
-    explicit scratch_recording(const plane_buffer& samples)
-    {
-        const auto writer = sigmf_writer::create(path, samples.planes());
-        writer->write(samples.in().data(), samples.length());
-        writer->commit();
-    }
-
-    ~scratch_recording()
-    {
-        std::error_code ignored;
-        for (const auto& file : sigmf_writer::files(path))
-            std::filesystem::remove(file, ignored);
-    }
-
-    basic_block_sptr source() const { return recording_source::make({path}); }
-};
 
 /// The SNR at which nine frames in ten decode in this very channel, to a quarter of a
 /// decibel.
@@ -155,25 +112,6 @@ void stock_ofdm_rx(benchmark::State& state)
         state.SetIterationTime(seconds);
     }
     state.SetItemsProcessed(state.iterations() * samples);
-}
-
-void eigen_transmitter(benchmark::State& state)
-{
-    constexpr size_t frames = 400;
-    const waveform format;
-    while (state.KeepRunning()) {
-        const auto graph = make_top_block("transmitter");
-        const auto transmitter = eigen_tx::make(format);
-        graph->connect(transmitter, 0, blocks::null_sink::make(sizeof(cfloat)), 0);
-        for (size_t f = 0; f < frames; ++f)
-            transmitter->_post(pmt::mp("packets"),
-                               pmt::cons(pmt::make_dict(),
-                                         pmt::make_u8vector(format.payload_bytes(), f)));
-        transmitter->_post(pmt::mp("system"),
-                           pmt::cons(pmt::mp("done"), pmt::from_long(1)));
-        state.SetIterationTime(time_graph(graph));
-    }
-    state.SetItemsProcessed(state.iterations() * frames * format.frame_samples());
 }
 
 void channel_simulator(benchmark::State& state)
@@ -282,17 +220,11 @@ void latency_at_10_msps(benchmark::State& state)
     state.counters["p99_ms"] = 1e3 * latencies.at(latencies.size() * 99 / 100);
 }
 
-void by_the_wall_clock(benchmark::internal::Benchmark* run)
-{
-    run->UseManualTime()->Iterations(4)->Unit(benchmark::kMillisecond);
-}
-
 // Packets of 96 bytes are those of GNU Radio's own example. With 1500 the receiver
 // stalls.
 BENCHMARK(stock_ofdm_rx)->Arg(96)->Arg(500)->Apply(by_the_wall_clock);
 BENCHMARK(eigen_receiver)->RangeMultiplier(2)->Range(2, 64)->Apply(by_the_wall_clock);
 BENCHMARK(searching_noise)->Arg(8)->Apply(by_the_wall_clock);
-BENCHMARK(eigen_transmitter)->Apply(by_the_wall_clock);
 BENCHMARK(channel_simulator)->Arg(8)->Apply(by_the_wall_clock);
 BENCHMARK(latency_at_10_msps)->Arg(8)->Iterations(1)->Unit(benchmark::kMillisecond);
 
@@ -300,7 +232,6 @@ const bool links_compared = compare("eigen_receiver/8", "stock_ofdm_rx/96", 6) &
                             compare("eigen_receiver/8", "stock_ofdm_rx/500") &&
                             compare("eigen_receiver/4", "stock_ofdm_rx/96", 9) &&
                             compare("searching_noise/8", "eigen_receiver/8", 1) &&
-                            compare("eigen_transmitter", "eigen_receiver/8", 1) &&
                             compare("channel_simulator/8", "eigen_receiver/8", 1);
 
 } // namespace
