@@ -135,7 +135,7 @@ void project(input_planes y,
 {
     if (volk_form::selected())
         volk_form::project(y, weights.data(), where, out);
-    else if (y.size() > 16 && out.size() > 4)
+    else if (y.size() > 16 && out.size() > 8)
         project_in_pieces(y, weights.data(), where, out);
     else
         HWY_DYNAMIC_DISPATCH(project_region)(y, weights.data(), where, out);
