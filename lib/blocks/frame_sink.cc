@@ -4,6 +4,10 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 
+#include <unistd.h>
+
+#include <tuple>
+
 namespace gr::noncoherent {
 
 namespace {
@@ -62,6 +66,18 @@ long frame_sink::frames_to_buffer() const
         sizeof(cfloat) * input_signature()->max_streams() * d_frame_size;
     return std::min<long>(2 * d_batch + (d_live ? 48 : 2),
                           std::max(4L, (64L << 20) / frame_bytes));
+}
+
+bool frame_sink::start()
+{
+#ifdef __linux__
+    // When the cores are all busy, the radio and the synchroniser must come first. Frames
+    // then wait here, where they can be shed. On Linux this affects only the block's
+    // thread, which ends with the run, and those that it starts.
+    if (d_live)
+        std::ignore = nice(8);
+#endif
+    return true;
 }
 
 int frame_sink::work(int items, gr_vector_const_void_star& inputs, gr_vector_void_star&)

@@ -30,9 +30,12 @@ class frame_sink : virtual public gr::sync_block
 public:
     decoder_statistics counts() const;
 
+    bool live() const { return d_live; }
+
     /// How many frames its input buffers should hold.
     long frames_to_buffer() const;
 
+    bool start() final;
     int work(int items, gr_vector_const_void_star& inputs, gr_vector_void_star&) final;
 
 protected:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 #include "blocks/ports.h"
+#include "blocks/prefault.h"
 #include "blocks/radio_tags.h"
 #include "ofdm/synchronizer.h"
 #include "recording/stream_clock.h"
@@ -45,6 +46,7 @@ public:
     /// A flowgraph that is started again, or rewired, has new buffers and a new stream.
     bool start() override
     {
+        prefault_buffers(detail());
         if (static_cast<int64_t>(nitems_read(0)) != d_origin + d_consumed) {
             d_origin = nitems_read(0);
             d_consumed = d_seen = d_last_activity = 0;

@@ -27,6 +27,12 @@ public:
             this->connect(this->self(), n, d_sync, n);
             this->connect(d_sync, n, d_decoder, n);
         }
+        // The scheduler sizes the radio's buffers from this rate. They must last while
+        // the synchroniser waits for a core, or the radio overflows before frames are
+        // shed.
+        if (d_decoder->live())
+            d_sync->set_relative_rate(d_sync->relative_rate_i(),
+                                      4 * d_sync->relative_rate_d());
         expose(d_sync);
         expose(d_decoder);
     }

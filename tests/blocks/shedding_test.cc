@@ -14,6 +14,8 @@
 #include <gnuradio/noncoherent/tdd_rx.h>
 #include <gnuradio/top_block.h>
 
+#include <unistd.h>
+
 #include <thread>
 
 namespace gr::noncoherent {
@@ -33,13 +35,15 @@ std::vector<cfloat> frames_without_content(const waveform& format)
 
 /// Keeps the only block of this name from its work until its input has no room for a
 /// frame, however fast the machine is. A block handles messages before it works.
-void stall_until_full(const std::string& name)
+/// @param niceness  receives that of the block's thread
+void stall_until_full(const std::string& name, int& niceness)
 {
     auto& decoder = dynamic_cast<gr::block&>(
         *global_block_registry.block_lookup(pmt::mp(name + "0")));
     const pmt::pmt_t port = pmt::mp("stall");
     decoder.message_port_register_in(port);
-    decoder.set_msg_handler(port, [&decoder](const pmt::pmt_t&) {
+    decoder.set_msg_handler(port, [&](const pmt::pmt_t&) {
+        niceness = nice(0);
         const buffer_reader_sptr input = decoder.detail()->input(0);
         while (input->max_possible_items_available() - input->items_available() >=
                decoder.output_multiple())
@@ -57,8 +61,12 @@ void assert_sheds_only_when_live(const std::string& decoder, const Make& make)
         const auto graph = make_top_block("shedding");
         graph->connect(blocks::vector_source_c::make(frames_without_content(waveform())),
                        0, receiver, 0);
-        stall_until_full(decoder);
+        const int ours = nice(0);
+        int decoders = 0;
+        stall_until_full(decoder, decoders);
         graph->run();
+        CPPUNIT_ASSERT_EQUAL(ours, nice(0));
+        CPPUNIT_ASSERT_EQUAL(live ? std::min(19, ours + 8) : ours, decoders);
         const decoder_statistics counts = receiver->decoder_counts();
         CPPUNIT_ASSERT_EQUAL_MESSAGE(decoder, live, counts.frames_shed > 0);
         CPPUNIT_ASSERT_EQUAL_MESSAGE(decoder, offered_frames,

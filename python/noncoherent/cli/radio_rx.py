@@ -45,7 +45,7 @@ class Reception(gr.hier_block2):
 
         for port in range(self.antennas):
             tap = (self._source, port)
-            if args.duration:
+            if args.duration and port == 0:  # the blocks downstream end with their shortest input
                 samples = max(1, round(args.duration * self._radio["rate"]))
                 head = blocks.head(gr.sizeof_gr_complex, samples)
                 self.connect(tap, head)
