@@ -177,11 +177,10 @@ subband_beams combiner::train_as_paper(input_planes y,
 {
     measure(y, tiles, symbols, 1);
     const statistics& sums = d_cells[0];
-    const matrix r = mean_covariance(y, frame);
 
     // The dominant modes are those with more signal than noise, which is the least
     // eigenvalue.
-    eigenmodes dominant = decompose(r);
+    eigenmodes dominant = decompose(mean_covariance(y, frame));
     const auto above = [](const std::vector<double>& values, double limit) {
         return std::max<size_t>(1, std::count_if(values.begin(), values.end(),
                                                  [&](double v) { return v > limit; }));
@@ -189,18 +188,18 @@ subband_beams combiner::train_as_paper(input_planes y,
     if (y.size() > 4)
         dominant.filter.resize_rows(std::max(
             d_options.modes, above(dominant.values, 2 * dominant.values.back())));
-    eigenmodes beams = decompose(filtered(dominant.filter, sums.channels),
-                                 whitener(filtered(dominant.filter, r)));
+    // R over the whole frame would differ from A by the pilots' chance fading, which
+    // mixes modes whose eigenvalues are close.
+    matrix r = filtered(dominant.filter, sums.samples);
+    r.scale(1.0 / (sums.tiles() * d_T));
+    eigenmodes beams = decompose(filtered(dominant.filter, sums.channels), whitener(r));
     beams.filter.resize_rows(
         d_options.modes > 0 ? d_options.modes : above(beams.values, 0.5 * sums.tiles()));
 
     subband_beams result{0, sums.end_column, beams.filter * dominant.filter, {}};
-    const matrix power = filtered(result.filter, sums.samples);
     for (size_t l = 0; l < result.filter.rows; ++l) {
-        const double signal = beams.values[l] / sums.tiles(),
-                     total = power(l, l).real() / (sums.tiles() * d_T);
-        const double noise =
-            std::max({(total - signal) * d_T / (d_T - 1), 1e-6 * total, 1e-30});
+        const double signal = beams.values[l] / sums.tiles(); // of the beam's unit power
+        const double noise = std::max((1 - signal) * d_T / (d_T - 1), 1e-6);
         result.filter.scale_row(l, 1 / std::sqrt(noise));
         result.snr.push_back(std::max(1e-3, signal / noise - 1.0 / d_T));
     }

@@ -66,7 +66,7 @@ public:
                                      const cfloat* symbols,
                                      size_t cells);
 
-    /// The paper's beams. R is taken over `frame`.
+    /// The paper's beams. The dominant modes are those of `frame`.
     subband_beams train_as_paper(input_planes y,
                                  const training_tiles& tiles,
                                  const cfloat* symbols,

@@ -116,9 +116,19 @@ def test_the_default_code_works_near_capacity_and_not_below(modes, capacity, gap
     assert sim("eigen --frames 2 --modes", modes, "--ebn0", capacity - 0.1)["fer"] == 1
 
 
-def test_dmmse_decodes_under_an_interferer_within_a_decibel_of_the_clear_channel():
-    assert sim("eigen --antennas 10 --interferer-db 0 --ebn0 -3.9 --frames 8")["fer"] == 0
-    assert sim("eigen --antennas 10 --ebn0 -4.9 --frames 4")["fer"] == 1
+def test_dmmse_under_an_equal_interferer_costs_under_0_3_db():
+    clear = sim("eigen --antennas 10 --ebn0 -4.6 --frames 24")
+    jammed = sim("eigen --antennas 10 --ebn0 -4.3 --frames 24 --interferer-db 0")
+    assert jammed["fer"] < clear["fer"] < 1
+
+
+@pytest.mark.parametrize("modes, clear_db", [(1, -0.8), (2, -2.8)])
+def test_the_papers_dmmse_costs_under_half_a_decibel_as_it_claims(modes, clear_db):
+    paper = {"code": "k7", "demodulator": "parallel", "beams": "paper", "num_modes": modes}
+    frames = nc.simulate_fading(
+        nc.trial_range(0, 0, 8), ebn0_db=clear_db + 0.5, interferer_db=0, count_pilots=True, **paper
+    )
+    assert Tally.of(frames).mean("ber") < (2e-3 if modes == 1 else 1e-4)
 
 
 def test_real_synchronisation_costs_under_a_decibel():
