@@ -43,15 +43,15 @@ def ber_curves(
     grids, points = {}, {}
     for name, (first, settings, _) in curves.items():
         paper = settings.get("code") == "k7"
-        step = (0.4 if paper else 0.1) * (2 if quick else 1)
-        frames = (8 if paper else 16) if quick else (24 if paper else 200)
+        step = (0.8 if paper else 0.2) if quick else (0.2 if paper else 0.1)
+        frames = (8 if paper else 16) if quick else 200
         grids[name] = steps(first, first + 3.2, step)
         points[name] = [
             fading_point(frames, 4 if quick else 12, ebn0_db=db, **settings) for db in grids[name]
         ]
     for name, tallies in runner.waterfalls(points, "ber").items():
         drawing.error_curve(axes, name, ("ebn0_db", grids[name]), "ber", tallies, **curves[name][2])
-    axes.set_ylim(1e-6, 0.3)
+    axes.set_ylim(1e-6, 0.6)
 
 
 def against_capacity(
