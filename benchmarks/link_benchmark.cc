@@ -6,7 +6,6 @@
 #include "link/packets.h"
 #include "ofdm/modulator.h"
 #include "sim/air.h"
-#include "sim/trial_loop.h"
 
 #include <gnuradio/blocks/head.h>
 #include <gnuradio/blocks/null_sink.h>
@@ -27,7 +26,7 @@ std::vector<cfloat> back_to_back_frames(const waveform& format, size_t frames)
     std::vector<cfloat> samples(frames * format.frame_samples());
     for (size_t f = 0; f < frames; ++f)
         modulator.modulate(
-            encoder.encode(split_packet(random_content(format.payload_bytes(), random),
+            encoder.encode(split_packet(random_bytes(format.payload_bytes(), random),
                                         encoder.content_bytes())[0]),
             &samples[f * format.frame_samples()]);
     return samples;

@@ -6,7 +6,6 @@
 #include "link/multiuser_frame.h"
 #include "link/multiuser_turbo.h"
 #include "sim/rayleigh_cell.h"
-#include "sim/trial_loop.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -20,7 +19,7 @@ void multiuser_decode(benchmark::State& state)
     std::vector<std::vector<cfloat>> sent(format.users());
     for (size_t user = 0; user < sent.size(); ++user)
         sent[user] =
-            frame.encode(user, random_content(frame.code().content_bytes(), random));
+            frame.encode(user, random_bytes(frame.code().content_bytes(), random));
     plane_buffer heard(antennas, sent[0].size());
     const rayleigh_cell cell{antennas, {2, 1}, antennas / from_db(12)};
     cell.fade_by_burst(sent, random)(0, heard.length(), heard.out());

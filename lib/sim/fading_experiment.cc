@@ -94,7 +94,7 @@ trial_results simulate_fading(const fading_experiment& e,
     plane_buffer y(wanted.size(), layout.size());
 
     return run_trials(trials, [&](generator& random) -> trial_results::value_type {
-        const byte_string content = random_content(code.content_bytes(), random);
+        const byte_string content = random_bytes(code.content_bytes(), random);
         for (cfloat* plane : y.out()) {
             std::fill_n(plane, layout.size(), 0);
             kernels::add_noise(random.next(), 0, noise, {plane, layout.size()});

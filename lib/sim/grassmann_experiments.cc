@@ -107,7 +107,7 @@ trial_results simulate_grassmann_frames(const trial_range& trials,
     return run_trials(trials, [&](generator& random) {
         std::vector<byte_string> contents(users.users());
         for (int k = 0; k < users.users(); ++k)
-            contents[k] = random_content(frame.code(k).content_bytes(), random);
+            contents[k] = random_bytes(frame.code(k).content_bytes(), random);
         frame.encode(contents, sent);
         fade_blocks(sent.in(), block_of, frame.carriers() + frame.tiles(),
                     snr / users.antennas(), random, heard.out());

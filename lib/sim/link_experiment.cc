@@ -66,7 +66,7 @@ trial_results simulate_link(const waveform& format,
         std::vector<byte_string> unseen;
         for (int f = 0; f < frames; ++f) {
             const auto& content =
-                unseen.emplace_back(random_content(encoder.content_bytes(), random));
+                unseen.emplace_back(random_bytes(encoder.content_bytes(), random));
             modulator.modulate(encoder.encode(content),
                                &burst[silence + f * format.frame_samples()]);
         }

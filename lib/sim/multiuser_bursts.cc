@@ -91,7 +91,7 @@ decoded_cell multiuser_bursts::run(generator& random)
     const step_plan& plan = d_code.plan();
     std::vector<std::vector<cfloat>> sent;
     for (size_t user = 0; user < d_code.users(); ++user) {
-        d_contents[user] = random_content(d_code.content_bytes(), random);
+        d_contents[user] = random_bytes(d_code.content_bytes(), random);
         d_bits[user] = d_code.of(user).encode(d_contents[user]);
         sent.push_back(d_by_pair ? plan.steps(user, d_bits[user])
                                  : plan.symbols(user, d_bits[user]));
@@ -114,7 +114,7 @@ decoded_cell multiuser_bursts::run_coherent(generator& random)
 {
     decoded_cell cell;
     for (size_t user = 0; user < d_contents.size(); ++user) {
-        d_contents[user] = random_content(d_code.content_bytes(), random);
+        d_contents[user] = random_bytes(d_code.content_bytes(), random);
         d_bits[user] = d_code.of(0).encode(d_contents[user]);
         const double own = d_cell.powers[user];
         const double estimate = own + d_estimation_error * d_cell.noise;

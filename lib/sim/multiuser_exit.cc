@@ -177,7 +177,7 @@ void measure_outer(const serial_code& whole, exit_chart& chart, generator& rando
     design.doping = 0;
     const serial_code code(design, whole.channel_bits() / kernels::lanes * kernels::lanes,
                            0);
-    const auto bits = code.encode(random_content(code.data_bytes(), random));
+    const auto bits = code.encode(random_bytes(code.data_bytes(), random));
     const auto slots = interleaver_order(bits.size(), generator(random.next()));
     serial_decoder decoder(code, slots, bits.size());
     std::vector<float> odds(bits.size());

@@ -43,7 +43,7 @@ trial_results simulate_multiuser_link(const multiuser_format& format,
         std::vector<std::set<byte_string>> unseen(users);
         for (size_t user = 0; user < users; ++user)
             for (int f = 0; f < frames; ++f) {
-                const auto content = random_content(frame.code().content_bytes(), random);
+                const auto content = random_bytes(frame.code().content_bytes(), random);
                 modulator.modulate(frame.encode(user, content),
                                    &bursts[user][silence + f * shape.frame_samples()]);
                 unseen[user].insert(content);

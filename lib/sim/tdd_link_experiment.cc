@@ -40,7 +40,7 @@ public:
         d_start = 4 * d_frame.symbol_samples() + random.below(d_frame.symbol_samples());
         d_contents.clear();
         for (const tdd_encoder& encoder : d_encoders)
-            d_contents.emplace_back(random_content(encoder.content_bytes(), random));
+            d_contents.emplace_back(random_bytes(encoder.content_bytes(), random));
         return d_contents;
     }
 

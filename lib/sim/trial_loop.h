@@ -26,14 +26,6 @@ trial_results run_trials(const trial_range& range, const Trial& trial)
     return results;
 }
 
-inline std::vector<uint8_t> random_content(size_t bytes, generator& random)
-{
-    std::vector<uint8_t> content(bytes);
-    for (auto& byte : content)
-        byte = random.below(256);
-    return content;
-}
-
 /// The share of bits in which two strings of equal length differ.
 inline double bit_error_rate(std::span<const uint8_t> sent,
                              std::span<const uint8_t> received)

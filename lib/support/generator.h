@@ -5,6 +5,7 @@
 #include <complex>
 #include <cstdint>
 #include <numbers>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -43,6 +44,14 @@ public:
 private:
     uint64_t d_state;
 };
+
+inline std::vector<uint8_t> random_bytes(size_t count, generator& random)
+{
+    std::vector<uint8_t> bytes(count);
+    for (auto& byte : bytes)
+        byte = random.below(256);
+    return bytes;
+}
 
 /// The sequences that the on-air format draws, each from a generator of its own.
 enum class sequence : uint64_t {

@@ -23,14 +23,6 @@ gaussian_planes(size_t planes, size_t length, generator& random, double power = 
     return result;
 }
 
-inline std::vector<uint8_t> random_bytes(size_t count, generator& random)
-{
-    std::vector<uint8_t> bytes(count);
-    for (auto& byte : bytes)
-        byte = random.below(256);
-    return bytes;
-}
-
 /// Runs `check(name)` once on each instruction set that this machine has.
 template <typename Check>
 void on_every_target(const Check& check)
