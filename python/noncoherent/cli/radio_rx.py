@@ -15,7 +15,7 @@ from .options import chosen_waveform, waveform_files
 from .outputs import refuse_overwriting_sigmf
 from .radio import announce, chosen_settings, virtual_arguments, warn
 from .received import ReceivedFile
-from .report import counted
+from .report import counted, signed
 
 STALL_SECONDS = 10.0
 
@@ -98,7 +98,7 @@ class Reception(gr.hier_block2):
                  f"frames {decoder.frames_ok:,}/{sync.frames_detected:,}"]
         if decoder.frames:
             offset = sync.carrier_offset * self._radio["rate"] / self._fft_size
-            parts += [f"SNR {decoder.snr_db:.1f} dB", f"offset {offset / 1e3:+.2f} kHz"]
+            parts += [f"SNR {decoder.snr_db:.1f} dB", f"offset {signed(offset / 1e3, 2)} kHz"]
         parts.append(counted(sync.gaps, "overflow"))
         if decoder.frames_hurried or decoder.frames_shed:
             parts.append(f"CPU too slow for {decoder.frames_hurried + decoder.frames_shed:,}")

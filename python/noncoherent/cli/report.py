@@ -41,3 +41,8 @@ def describe_faults(faults: Iterable[Any]) -> list[dict[str, Any]]:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def signed(value: float, decimals: int) -> str:
+    """With its sign, which is never that of a negative zero."""
+    return f"{round(value, decimals) + 0.0:+.{decimals}f}"

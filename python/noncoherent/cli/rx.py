@@ -17,7 +17,15 @@ from .outputs import refuse_overwriting
 from .radio import add_radio_arguments, wants_radio
 from .received import describe_file, receiving
 from .recordings import add_recording_arguments, open_recording, print_warnings
-from .report import INCOMPLETE, SUCCESS, add_json_argument, counted, describe_faults, print_result
+from .report import (
+    INCOMPLETE,
+    SUCCESS,
+    add_json_argument,
+    counted,
+    describe_faults,
+    print_result,
+    signed,
+)
 from .schemes import SCHEMES, add_scheme_arguments
 
 
@@ -138,7 +146,8 @@ def describe(result: dict) -> Iterator[str]:
     if result["snr_db"] is not None:
         yield (
             f"SNR after combining {result['snr_db']:.1f} dB, carrier offset "
-            f"{result['carrier_offset']:+.2f} subcarriers, clock {result['clock_ppm']:+.0f} ppm"
+            f"{signed(result['carrier_offset'], 2)} subcarriers, "
+            f"clock {signed(result['clock_ppm'], 0)} ppm"
         )
     if result["gaps"] or result["retunes"]:
         yield (
