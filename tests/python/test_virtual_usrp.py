@@ -104,8 +104,10 @@ def test_sc16_is_rounded_and_saturates(tmp_path):
 
 
 def test_loops_from_the_skipped_position_for_a_counted_burst_at_its_time(air):
-    with Listener(file=air, loop=1, skip=25000) as radio:
-        radio.command(uhd.STREAM_MODE_NUM_SAMPS_AND_DONE, at=1000.25, count=70000)
+    radio = Listener(file=air, loop=1, skip=25000)
+    radio.source.start()  # gr-uhd can stamp twice if a command overlaps a read
+    radio.command(uhd.STREAM_MODE_NUM_SAMPS_AND_DONE, at=1000.25, count=70000)
+    with radio:
         radio.wait_for(70000)
     assert np.array_equal(radio.samples(), np.tile(AIR, 4)[:, 25000:95000])
     assert radio.stamps() == [(0, pytest.approx(1000.25, abs=1e-9))]
