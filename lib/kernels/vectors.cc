@@ -28,6 +28,20 @@ void power_loop(const cfloat* x, std::span<float> sums)
         sums[i] += std::norm(x[i]);
 }
 
+void weigh_loop(const cfloat* x, const float* weights, std::span<cfloat> out)
+{
+    size_t i = 0;
+    for (; i + width <= out.size(); i += width) {
+        vec re, im;
+        hn::LoadInterleaved2(float_tag(), floats_of(x + i), re, im);
+        const vec weight = load(weights + i);
+        hn::StoreInterleaved2(re * weight, im * weight, float_tag(),
+                              reinterpret_cast<float*>(&out[i]));
+    }
+    for (; i < out.size(); ++i)
+        out[i] = x[i] * weights[i];
+}
+
 /// out = (out +) (conj) a b, where a is one value if `constant`.
 template <bool accumulate, bool conjugate, bool constant>
 HWY_INLINE void product_loop(const cfloat* a, const cfloat* b, std::span<cfloat> out)
@@ -84,6 +98,7 @@ HWY_EXPORT(power_loop);
 HWY_EXPORT(scaled_loop);
 HWY_EXPORT(conjugate_loop);
 HWY_EXPORT(multiply_loop);
+HWY_EXPORT(weigh_loop);
 
 void add_power(const cfloat* x, std::span<float> sums)
 {
@@ -103,6 +118,11 @@ void add_products(const cfloat* a, const cfloat* b, std::span<cfloat> sums)
 void multiply(const cfloat* a, const cfloat* b, std::span<cfloat> out)
 {
     HWY_DYNAMIC_DISPATCH(multiply_loop)(a, b, out);
+}
+
+void weigh(const cfloat* x, const float* weights, std::span<cfloat> out)
+{
+    HWY_DYNAMIC_DISPATCH(weigh_loop)(x, weights, out);
 }
 
 } // namespace gr::noncoherent::kernels

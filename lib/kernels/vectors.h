@@ -20,4 +20,8 @@ void add_products(const cfloat* a, const cfloat* b, std::span<cfloat> sums);
 /// end, so a stream gives the same bytes however it is cut up. `out` may be `a`.
 void multiply(const cfloat* a, const cfloat* b, std::span<cfloat> out);
 
+/// out = weights x. `out` may be `x`. VOLK gives unaligned arrays to ORC, which leaves
+/// the calling thread flushing denormals for good.
+void weigh(const cfloat* x, const float* weights, std::span<cfloat> out);
+
 } // namespace gr::noncoherent::kernels

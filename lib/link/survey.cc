@@ -4,7 +4,7 @@
 #include "spatial/antenna_health.h"
 #include "spatial/filter.h"
 
-#include <volk/volk.h>
+#include <volk/volk_alloc.hh>
 
 #include <algorithm>
 #include <map>
@@ -31,8 +31,7 @@ public:
         for (size_t n = 0; n < x.size(); ++n) {
             std::vector<float> power(bins);
             for (size_t at = 0; at + bins <= count; at += bins) {
-                volk_32fc_32f_multiply_32fc(d_transform.input(), x[n] + at,
-                                            d_window.data(), bins);
+                kernels::weigh(x[n] + at, d_window.data(), {d_transform.input(), bins});
                 kernels::add_power(d_transform.run(), power);
             }
             for (size_t k = 0; k < bins; ++k)

@@ -106,13 +106,12 @@ delay_profile acquisition::match_roots()
 
     std::fill(d_terms.begin(), d_terms.end(), 0);
     for (size_t n = 0; n < d_first.planes(); ++n) {
-        volk_32fc_32f_multiply_32fc(d_transform.input(), d_first[n],
-                                    profile.weights().data(), d_size);
+        kernels::weigh(d_first[n], profile.weights().data(),
+                       {d_transform.input(), d_terms.size()});
         kernels::add_products(d_transform.run(), d_second[n], d_terms);
     }
     kernels::multiply(d_terms.data(), d_despreader.reference().data(), d_terms);
-    volk_32fc_32f_multiply_32fc(d_terms.data(), d_terms.data(),
-                                d_despreader.limiter(d_second.in()).data(), d_size);
+    kernels::weigh(d_terms.data(), d_despreader.limiter(d_second.in()).data(), d_terms);
     limit_magnitudes(d_terms, d_carriers);
     return profile;
 }

@@ -3,8 +3,6 @@
 #include "kernels/vectors.h"
 #include "spatial/filter.h"
 
-#include <volk/volk.h>
-
 #include <algorithm>
 #include <array>
 
@@ -59,8 +57,7 @@ std::span<const float> despreader::limiter(input_planes spectra)
 
 void despreader::correlate(input_planes spectra, output_planes taps)
 {
-    volk_32fc_32f_multiply_32fc(d_weighted.data(), d_reference.data(),
-                                limiter(spectra).data(), d_size);
+    kernels::weigh(d_reference.data(), limiter(spectra).data(), d_weighted);
     for (size_t n = 0; n < spectra.size(); ++n) {
         kernels::multiply(spectra[n], d_weighted.data(),
                           {d_inverse.input(), d_weighted.size()});

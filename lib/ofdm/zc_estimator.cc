@@ -5,8 +5,6 @@
 
 #include <gnuradio/noncoherent/zc_training.h>
 
-#include <volk/volk.h>
-
 #include <algorithm>
 
 namespace gr::noncoherent {
@@ -123,9 +121,9 @@ const zc_report& zc_estimator::estimate(input_planes y, cfloat* taps)
                 d_method == estimation_method::mmse ? d_zetas[k] : d_report.zeta[k];
             const double factor =
                 zeta > 0 ? gain.value_or(std::max(0.0, zeta - noise)) / zeta : 0;
-            auto* parts = reinterpret_cast<float*>(z);
-            volk_32f_s32f_multiply_32f(parts, parts, std::min(factor, 1e20),
-                                       2 * d_antennas * d_taps);
+            const float scale = std::min(factor, 1e20);
+            for (cfloat& tap : std::span(z, d_antennas * d_taps))
+                tap *= scale;
         }
     }
     return d_report;

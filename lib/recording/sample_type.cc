@@ -43,7 +43,9 @@ void convert_to_floats(sample_type type, void* stored, float* out, unsigned coun
     } else if (type.width == 1) {
         if (type.kind == 'u')
             remove_offset(static_cast<std::uint8_t*>(stored), count);
-        volk_8i_s32f_convert_32f(out, static_cast<std::int8_t*>(stored), 0x1p7F, count);
+        const auto* bytes = static_cast<const std::int8_t*>(stored);
+        std::transform(bytes, bytes + count, out,
+                       [](std::int8_t x) { return x * 0x1p-7F; });
     } else if (type.width == 2) {
         if (type.kind == 'u')
             remove_offset(static_cast<std::uint16_t*>(stored), count);

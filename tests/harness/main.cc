@@ -5,15 +5,24 @@
 
 #include <cppunit/BriefTestProgressListener.h>
 #include <cppunit/CompilerOutputter.h>
+#include <cppunit/Exception.h>
 #include <cppunit/TestResult.h>
 #include <cppunit/TestResultCollector.h>
 
+#include <cfenv>
 #include <iostream>
+#include <limits>
 
 CppUnit::TestSuite& all_tests()
 {
     static CppUnit::TestSuite suite;
     return suite;
+}
+
+static bool flushes_denormals()
+{
+    const volatile float tiny = std::numeric_limits<float>::min();
+    return tiny / 2 == 0;
 }
 
 int main(int argc, char** argv)
@@ -24,9 +33,16 @@ int main(int argc, char** argv)
     result.addListener(&collector);
     result.addListener(&progress);
 
-    for (auto* test : all_tests().getTests())
-        if (argc < 2 || test->getName().find(argv[1]) != std::string::npos)
-            test->run(&result);
+    for (auto* test : all_tests().getTests()) {
+        if (argc > 1 && test->getName().find(argv[1]) == std::string::npos)
+            continue;
+        test->run(&result);
+        if (flushes_denormals()) { // as it would in a user's own arithmetic
+            result.addFailure(
+                test, new CppUnit::Exception(CppUnit::Message("left denormals flushed")));
+            std::fesetenv(FE_DFL_ENV);
+        }
+    }
 
     CppUnit::CompilerOutputter(&collector, std::cerr).write();
     return collector.runTests() > 0 && collector.wasSuccessful() ? 0 : 1;

@@ -121,11 +121,14 @@ TEST_CASE(kernels, vector_loops_match_plain_arithmetic_on_every_target)
             kernels::add_scaled(a, factor, scaled);
             kernels::add_products(a, b, conjugated);
             kernels::multiply(a, b, product);
+            std::vector<cfloat> weighed(a, a + length);
+            kernels::weigh(weighed.data(), power.data(), weighed);
             for (size_t i = 0; i < length; ++i) {
                 assert_close(target, 1 + std::norm(a[i]), power[i], 1e-6);
                 assert_close(target, 1.0f + factor * a[i], scaled[i], 1e-6);
                 assert_close(target, 1.0f + std::conj(a[i]) * b[i], conjugated[i], 1e-6);
                 assert_close(target, a[i] * b[i], product[i], 1e-6);
+                assert_close(target, a[i] * power[i], weighed[i], 1e-6);
             }
         });
 }
