@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files from tx --usrp through channel to rx --usrp, on the virtual USRP."""
+import gc
 import json
 import os
 import signal
@@ -8,6 +9,7 @@ import sys
 from types import SimpleNamespace
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, gr, noncoherent, uhd
 from gnuradio.noncoherent import cli, usrp
@@ -91,6 +93,17 @@ def test_underflows_are_counted(link, capfd):
         return [(throttle, 0)]
     transmit_through(link, address(realtime=1), slowly)
     assert json.loads(capfd.readouterr().out)["underflows"] > 0
+
+
+def test_a_report_from_the_radio_after_the_run_still_has_a_receiver(link, monkeypatch):
+    """Without one, the sink's own thread throws, and the process aborts."""
+    sink = usrp.open_sink(usrp.Settings(address(), 915e6, RATE))
+    monkeypatch.setattr(usrp, "open_sink", lambda *_: sink)
+    assert main("tx", link.payload, "--usrp", address()) == 0
+    gc.collect()
+    port = pmt.intern("async_msgs")
+    assert pmt.length(sink.message_subscribers(port)) == 1
+    sink.message_port_pub(port, pmt.PMT_T)
 
 
 def test_a_file_arrives(rx):

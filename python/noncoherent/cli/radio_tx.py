@@ -23,8 +23,13 @@ ALIGNED_START_SECONDS = 0.5  # for the flowgraph to start and make its first fra
 class _Troubles:
     """Counts what the sink reports of its bursts."""
 
+    # A sink reports from its own thread for as long as it exists, and aborts the process if
+    # the receiving block has gone. So these outlive their flowgraphs.
+    _stores: list[Any] = []
+
     def __init__(self, graph: gr.top_block, sink: Any) -> None:
         self._store = blocks.message_debug()
+        self._stores.append(self._store)
         self._read = 0
         self._codes: Counter[str] = Counter()
         graph.msg_connect(sink, "async_msgs", self._store, "store")
