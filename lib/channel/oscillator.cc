@@ -84,6 +84,9 @@ void oscillator::resample(std::span<cfloat> out)
     std::array<const cfloat*, 2 * interpolator_reach> delayed;
     for (size_t first = 0, end = 0; first < out.size(); first = end) {
         const int64_t here = shift(first), phase = here & (interpolator_phases - 1);
+        constexpr size_t stride = 8; // the shift is monotonic
+        while (end + stride < out.size() && shift(end + stride) == here)
+            end += stride;
         while (end < out.size() && shift(end) == here)
             ++end;
         const int64_t whole = d_next + first + (here - phase) / interpolator_phases;

@@ -3,7 +3,22 @@
 #include "coding/interleaver.h"
 #include "support/require.h"
 
+#include <algorithm>
+#include <numeric>
+
 namespace gr::noncoherent {
+
+namespace {
+
+std::vector<uint8_t> permuted(std::span<const uint8_t> bits,
+                              std::span<const int32_t> order)
+{
+    std::vector<uint8_t> result(order.size());
+    std::ranges::transform(order, result.begin(), [bits](int32_t i) { return bits[i]; });
+    return result;
+}
+
+} // namespace
 
 serial_code::serial_code(const code_design& design, size_t channel_bits, int link_id)
     : d_design(design),
@@ -45,21 +60,15 @@ std::vector<uint8_t> serial_code::encode(std::span<const uint8_t> data) const
         state = branch & (outer.states() - 1);
     }
 
-    std::vector<uint8_t> accumulated(channel_bits());
+    std::vector<uint8_t> bits = permuted(coded, d_source);
+    const size_t doping = d_design.doping;
     uint8_t sum = 0;
-    for (size_t i = 0, phase = 1; i < accumulated.size(); ++i, ++phase) {
-        accumulated[i] = coded[d_source[i]];
-        sum ^= accumulated[i];
-        if (phase == d_design.doping) {
-            accumulated[i] = sum;
-            phase = 0;
-        }
+    for (size_t end = doping; doping > 0 && end <= bits.size(); end += doping) {
+        sum = std::accumulate(&bits[end - doping], bits.data() + end, sum,
+                              std::bit_xor<>());
+        bits[end - 1] = sum;
     }
-
-    std::vector<uint8_t> bits(channel_bits());
-    for (size_t i = 0; i < bits.size(); ++i)
-        bits[i] = accumulated[d_channel_order[i]];
-    return bits;
+    return permuted(bits, d_channel_order);
 }
 
 } // namespace gr::noncoherent

@@ -58,32 +58,38 @@ HWY_INLINE vec taylor(vec square)
     return sum;
 }
 
-/// Box and Muller's method, over indices that share their upper 32 bits.
+/// Box and Muller's method, over indices that share their upper 32 bits. As one loop it
+/// is a chain too long for the processor to overlap, so a batch goes stage by stage.
 void add_noise_run(uint64_t key, uint32_t first, float power, std::span<cfloat> samples)
 {
+    constexpr size_t batch = 16 * width;
     generator keys(key);
     const uint64_t magnitude_key = keys.next(), phase_key = keys.next();
-    for (size_t done = 0; done < samples.size(); done += width) {
-        const word_vec index = hn::Iota(word_tag(), 0) +
-                               hn::Set(word_tag(), static_cast<uint32_t>(first + done));
-        const vec u = hashed_fraction(index, magnitude_key);
-        const vec magnitude = hn::Sqrt(negative_log(hn::Abs(u)) * splat(power));
-        // Half a circle of phases; the sign of u picks the half.
-        const vec angle = hashed_fraction(index, phase_key) * splat(two_pi / 4);
-        const vec radius = hn::CopySignToAbs(magnitude, u);
-
-        float noise[2 * width];
-        hn::StoreInterleaved2(radius * taylor<0>(angle * angle),
-                              radius * angle * taylor<1>(angle * angle), float_tag(),
-                              noise);
-        auto* to = reinterpret_cast<float*>(&samples[done]);
-        if (done + width <= samples.size()) {
-            store(load(to) + load(noise), to);
-            store(load(to + width) + load(noise + width), to + width);
-        } else {
-            for (size_t i = 0; i < 2 * (samples.size() - done); ++i)
-                to[i] += noise[i];
+    const word_vec lane = hn::Iota(word_tag(), 0);
+    for (size_t done = 0; done < samples.size(); done += batch) {
+        const size_t count = std::min(batch, samples.size() - done);
+        float radii[batch], angles[batch], noise[2 * batch];
+        for (size_t i = 0; i < count; i += width) {
+            const word_vec index =
+                lane + hn::Set(word_tag(), static_cast<uint32_t>(first + done + i));
+            store(hashed_fraction(index, magnitude_key), radii + i);
+            store(hashed_fraction(index, phase_key) * splat(two_pi / 4), angles + i);
         }
+        // The angles span half a circle, and the sign of u picks the half.
+        for (size_t i = 0; i < count; i += width) {
+            const vec u = load(radii + i);
+            store(hn::CopySignToAbs(hn::Sqrt(negative_log(hn::Abs(u)) * splat(power)), u),
+                  radii + i);
+        }
+        for (size_t i = 0; i < count; i += width) {
+            const vec radius = load(radii + i), angle = load(angles + i);
+            hn::StoreInterleaved2(radius * taylor<0>(angle * angle),
+                                  radius * angle * taylor<1>(angle * angle), float_tag(),
+                                  noise + 2 * i);
+        }
+        auto* to = reinterpret_cast<float*>(&samples[done]);
+        for (size_t i = 0; i < 2 * count; ++i)
+            to[i] += noise[i];
     }
 }
 
