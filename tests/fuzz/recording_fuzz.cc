@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Sources: recording/*.cc support/*.cc kernels/deinterleave.cc
+// Sources: modem/grassmann_codebook.cc modem/grassmann_algebra.cc
 //
 // An input is a letter that picks the files' names, a digit each for the format and the
 // antenna count, and then the files' contents with "\n@@\n" between them. It must be
-// refused with std::invalid_argument, or read back as its own info() promises.
+// refused with std::invalid_argument, or read back as its own info() promises. After the
+// letter k comes one codebook instead.
 #include "recording/scratch_folder.h"
 
+#include <gnuradio/noncoherent/grassmann_codebook.h>
 #include <gnuradio/noncoherent/recording.h>
 
 #include <algorithm>
@@ -103,12 +106,30 @@ void try_recording(std::string_view input)
     }
 }
 
+void try_codebook(std::string_view content)
+{
+    static const scratch_folder folder;
+    if (content.starts_with("MATLAB")) // matio's to parse, and not instrumented
+        return;
+    std::filesystem::remove(folder.path("book"));
+    folder.save("book", content);
+    try {
+        const auto book = grassmann_codebook::load(folder.path("book"));
+        insist(grassmann_codebook::from_json(book.to_json("")).points() == book.points());
+    } catch (const std::invalid_argument& error) {
+        insist(std::string_view(error.what()).starts_with(folder.path("book")));
+    }
+}
+
 } // namespace
 } // namespace gr::noncoherent
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size)
 {
-    if (size >= 3)
-        gr::noncoherent::try_recording({reinterpret_cast<const char*>(data), size});
+    const std::string_view input(reinterpret_cast<const char*>(data), size);
+    if (input.starts_with('k'))
+        gr::noncoherent::try_codebook(input.substr(1));
+    else if (size >= 3)
+        gr::noncoherent::try_recording(input);
     return 0;
 }
