@@ -20,9 +20,7 @@ signal_source other_link(const waveform& other, generator random)
     auto modulator = std::make_shared<ofdm_modulator>(other.settings());
     size_t skip = random.below(other.frame_samples());
     return [=]() mutable {
-        byte_string content(encoder->content_bytes());
-        for (auto& byte : content)
-            byte = random.below(256);
+        const byte_string content = random_bytes(encoder->content_bytes(), random);
         std::vector<cfloat> samples(other.frame_samples());
         modulator->modulate(encoder->encode(content), samples.data());
         samples.erase(samples.begin(), samples.begin() + std::exchange(skip, 0));

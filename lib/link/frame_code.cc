@@ -11,13 +11,12 @@ frame_code::frame_code(const waveform_settings& s, size_t channel_bits)
 }
 
 frame_code::frame_code(const code_design& design, size_t channel_bits, int link_id)
-    : d_code(design, channel_bits, link_id), d_scrambler(d_code.data_bytes())
+    : d_code(design, channel_bits, link_id)
 {
     require(d_code.data_bytes() > checksum_bytes,
             "the frame is too short to carry its CRC");
     generator random = format_generator(sequence::scrambler, link_id);
-    for (auto& byte : d_scrambler)
-        byte = random.below(256);
+    d_scrambler = random_bytes(d_code.data_bytes(), random);
 }
 
 void frame_code::scramble(byte_string& data) const

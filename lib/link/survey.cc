@@ -4,8 +4,6 @@
 #include "spatial/antenna_health.h"
 #include "spatial/filter.h"
 
-#include <volk/volk_alloc.hh>
-
 #include <algorithm>
 #include <map>
 
@@ -51,7 +49,7 @@ public:
 
 private:
     fourier d_transform{bins, fourier::forward};
-    volk::vector<float> d_window = volk::vector<float>(bins);
+    std::vector<float> d_window = std::vector<float>(bins);
     std::vector<std::vector<double>> d_sums;
     size_t d_windows = 0;
 };
