@@ -116,6 +116,11 @@ def test_the_default_code_works_near_capacity_and_not_below(modes, capacity, gap
     assert sim("eigen --frames 2 --modes", modes, "--ebn0", capacity - 0.1)["fer"] == 1
 
 
+def test_dmmse_decodes_under_an_interferer_within_a_decibel_of_the_clear_channel():
+    assert sim("eigen --antennas 10 --interferer-db 0 --ebn0 -3.9 --frames 8")["fer"] == 0
+    assert sim("eigen --antennas 10 --ebn0 -4.9 --frames 4")["fer"] == 1
+
+
 def test_dmmse_under_an_equal_interferer_costs_under_0_3_db():
     clear = sim("eigen --antennas 10 --ebn0 -4.6 --frames 24")
     jammed = sim("eigen --antennas 10 --ebn0 -4.3 --frames 24 --interferer-db 0")
