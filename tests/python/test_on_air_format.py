@@ -119,3 +119,15 @@ def test_the_kept_recording_of_format_1_decodes(tmp_path):
     words = folder / "format-1.sigmf-meta", "--waveform", folder / "format-1.waveform.json"
     assert command("rx", *words, "-o", tmp_path / "got")[0] == 0
     assert (tmp_path / "got").read_bytes() == bytes(range(256)) * 8
+
+
+@pytest.mark.parametrize("scheme", ["multiuser", "tdd", "grassmann"])
+def test_the_kept_recordings_of_two_users_decode(scheme, tmp_path):
+    """Every release must pass this with these very files."""
+    folder, outputs = Path(__file__).parents[1] / "data", [tmp_path / "0", tmp_path / "1"]
+    status, _ = command("rx", folder / f"format-1-{scheme}.sigmf-meta", "--scheme", scheme,
+                        "--waveform", folder / "format-1-users.waveform.json",
+                        "-o", outputs[0], "-o", outputs[1])
+    assert status == 0
+    for user, output in enumerate(outputs):
+        assert output.read_bytes() == bytes(i * (user + 3) % 256 for i in range(700))
