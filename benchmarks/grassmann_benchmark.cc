@@ -3,8 +3,8 @@
 // indices; and samples per second of the link's decoder.
 #include "harness.h"
 #include "kernels/noise.h"
-#include "link/grassmann_decoder.h"
-#include "modem/grassmann_search.h"
+#include "schemes/grassmann/decoder.h"
+#include "schemes/grassmann/search.h"
 #include "support/generator.h"
 
 #include <cstdio>

@@ -2,9 +2,9 @@
 // eigen_rx beside GNU Radio's receiver. An item is one sample on each antenna.
 #include "blocks/ports.h"
 #include "flowgraphs.h"
-#include "link/eigen_encoder.h"
-#include "link/packets.h"
 #include "ofdm/modulator.h"
+#include "packets/packets.h"
+#include "schemes/eigen/encoder.h"
 #include "sim/air.h"
 
 #include <gnuradio/blocks/head.h>

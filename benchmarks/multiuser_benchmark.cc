@@ -3,8 +3,8 @@
 // still. Items are decoded payload bits. The weaker user has 12 dB after combining on any
 // array.
 #include "harness.h"
-#include "link/multiuser_frame.h"
-#include "link/multiuser_turbo.h"
+#include "schemes/multiuser/frame.h"
+#include "schemes/multiuser/turbo.h"
 #include "sim/rayleigh_cell.h"
 
 namespace gr::noncoherent {

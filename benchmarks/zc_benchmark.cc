@@ -3,7 +3,7 @@
 // An item is a tap. The peer does not measure zeta or the noise, nor shrink the taps.
 #include "harness.h"
 #include "kernels/noise.h"
-#include "ofdm/zc_estimator.h"
+#include "schemes/tdd/zc_estimator.h"
 
 #include <gnuradio/noncoherent/zc_training.h>
 

@@ -10,11 +10,13 @@ target_link_libraries(noncoherent-internals
 
 # One object library per folder, so that a unity build makes one unit of each.
 set(objects)
-foreach(layer support kernels spatial coding modem ofdm link channel recording sim blocks)
-    file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cc)
-    if(NOT sources)
-        continue()
-    endif()
+file(GLOB_RECURSE folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
+list(TRANSFORM folders REPLACE "/[^/]*$" "")
+list(REMOVE_DUPLICATES folders)
+list(REMOVE_ITEM folders virtual_usrp)
+foreach(folder ${folders})
+    file(GLOB sources ${folder}/*.cc)
+    string(REPLACE / - layer ${folder})
     add_library(noncoherent-${layer} OBJECT ${sources})
     target_link_libraries(noncoherent-${layer} PRIVATE noncoherent-internals)
     target_compile_definitions(noncoherent-${layer}

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/windows.h"
-#include "ofdm/tap_combiner.h"
+#include "schemes/tdd/tap_combiner.h"
 
 #include <gnuradio/noncoherent/coherent_combiner.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_source.h"
-#include "link/eigen_encoder.h"
+#include "schemes/eigen/encoder.h"
 
 #include <gnuradio/noncoherent/eigen_tx.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "link/file_transfer.h"
+#include "packets/file_transfer.h"
 
 #include <gnuradio/noncoherent/file_receiver.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "link/file_transfer.h"
-#include "link/packets.h"
+#include "packets/file_transfer.h"
+#include "packets/packets.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/file_sender.h>

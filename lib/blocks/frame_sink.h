@@ -3,7 +3,7 @@
 
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "link/packets.h"
+#include "packets/packets.h"
 
 #include <gnuradio/noncoherent/link_statistics.h>
 #include <gnuradio/sync_block.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ports.h"
-#include "modem/grassmann_search.h"
+#include "schemes/grassmann/search.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/grassmann_detector.h>

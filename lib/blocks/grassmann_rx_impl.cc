@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/receiver_chain.h"
-#include "link/grassmann_decoder.h"
+#include "schemes/grassmann/decoder.h"
 
 #include <gnuradio/noncoherent/grassmann_rx.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_source.h"
-#include "link/grassmann_frame.h"
-#include "link/packets.h"
+#include "packets/packets.h"
+#include "schemes/grassmann/frame.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/grassmann_tx.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/bytes.h"
+#include "support/bytes.h"
 #include "support/samples.h"
 
 #include <gnuradio/logger.h>

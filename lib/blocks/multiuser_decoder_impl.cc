@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_sink.h"
-#include "link/multiuser_frame.h"
-#include "link/multiuser_turbo.h"
+#include "schemes/multiuser/frame.h"
+#include "schemes/multiuser/turbo.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/multiuser_decoder.h>

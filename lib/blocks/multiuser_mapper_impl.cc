@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ports.h"
-#include "modem/pair_streams.h"
+#include "schemes/multiuser/pair_streams.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/multiuser_mapper.h>

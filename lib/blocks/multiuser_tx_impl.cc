@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_source.h"
-#include "link/multiuser_frame.h"
+#include "schemes/multiuser/frame.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/multiuser_tx.h>

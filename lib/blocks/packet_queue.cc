@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/packet_queue.h"
-#include "link/packets.h"
+#include "packets/packets.h"
 #include "support/require.h"
 
 namespace gr::noncoherent {

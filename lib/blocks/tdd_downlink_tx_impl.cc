@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_source.h"
-#include "link/tdd_precoder.h"
+#include "schemes/tdd/precoder.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/tdd_downlink_tx.h>

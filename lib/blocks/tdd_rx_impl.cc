@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/receiver_chain.h"
-#include "link/tdd_decoder.h"
+#include "schemes/tdd/decoder.h"
 
 #include <gnuradio/noncoherent/tdd_rx.h>
 

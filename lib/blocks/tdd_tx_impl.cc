@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_source.h"
-#include "link/tdd_encoder.h"
+#include "schemes/tdd/encoder.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/tdd_tx.h>

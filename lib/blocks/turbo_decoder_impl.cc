@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_sink.h"
-#include "link/eigen_decoder.h"
+#include "schemes/eigen/decoder.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/turbo_decoder.h>

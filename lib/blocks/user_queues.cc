@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/user_queues.h"
-#include "link/packets.h"
+#include "packets/packets.h"
 
 namespace gr::noncoherent {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 #include "blocks/windows.h"
-#include "ofdm/zc_estimator.h"
+#include "schemes/tdd/zc_estimator.h"
 
 #include <gnuradio/noncoherent/zc_channel_estimator.h>
 

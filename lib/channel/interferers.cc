@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/interferers.h"
 #include "kernels/noise.h"
-#include "link/eigen_encoder.h"
 #include "ofdm/modulator.h"
+#include "schemes/eigen/encoder.h"
 #include "support/require.h"
 
 #include <utility>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/fading_experiment.h"
 #include "kernels/noise.h"
-#include "link/eigen_decoder.h"
-#include "link/eigen_encoder.h"
 #include "modem/psk.h"
+#include "schemes/eigen/decoder.h"
+#include "schemes/eigen/encoder.h"
 #include "sim/correlated_fading.h"
 #include "sim/trial_loop.h"
 

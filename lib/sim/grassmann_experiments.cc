@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/noise.h"
-#include "link/grassmann_decoder.h"
-#include "modem/grassmann_search.h"
+#include "schemes/grassmann/decoder.h"
+#include "schemes/grassmann/search.h"
 #include "sim/trial_loop.h"
 
 #include <gnuradio/noncoherent/grassmann_simulation.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/eigen_decoder.h"
-#include "link/eigen_encoder.h"
 #include "ofdm/modulator.h"
 #include "ofdm/synchronizer.h"
+#include "schemes/eigen/decoder.h"
+#include "schemes/eigen/encoder.h"
 #include "sim/air.h"
 #include "sim/trial_loop.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/multiuser_bursts.h"
-#include "link/diffuse_view.h"
+#include "schemes/multiuser/fast_fading_model.h"
 #include "sim/trial_loop.h"
 
 #include <algorithm>
@@ -45,8 +45,8 @@ multiuser_code code_of(const multiuser_experiment& e)
     const size_t chains = (steps + longest_chain - 1) / longest_chain;
     const int doping = e.doping.value_or(
         e.fading == "pair" ? diffuse_doping(e.rate) : multiuser_settings().doping);
-    return {step_plan({chains, (steps + chains - 1) / chains + 1, 1, spacing},
-                      constellation, 0),
+    return {dpsk_layout({chains, (steps + chains - 1) / chains + 1, 1, spacing},
+                        constellation, 0),
             joint ? joint_code_design(e.rate, doping) : paper_code_design(e.rate), 0};
 }
 
@@ -88,7 +88,7 @@ decoded_cell multiuser_bursts::run(generator& random)
     if (d_receiver == receiver::coherent)
         return run_coherent(random);
 
-    const step_plan& plan = d_code.plan();
+    const dpsk_layout& plan = d_code.plan();
     std::vector<std::vector<cfloat>> sent;
     for (size_t user = 0; user < d_code.users(); ++user) {
         d_contents[user] = random_bytes(d_code.content_bytes(), random);

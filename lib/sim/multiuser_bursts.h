@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/multiuser_turbo.h"
+#include "schemes/multiuser/turbo.h"
 #include "sim/rayleigh_cell.h"
 
 #include <gnuradio/noncoherent/multiuser_simulation.h>

@@ -137,7 +137,7 @@ private:
 /// The demapper is given the true powers. The joint one settles with the accumulators.
 void measure_inner(const multiuser_bursts& bursts, exit_chart& chart, generator& random)
 {
-    const step_plan& plan = bursts.code().plan();
+    const dpsk_layout& plan = bursts.code().plan();
     const rayleigh_cell& cell = bursts.cell();
     pair_demapper demapper(plan.constellation(), plan.size());
     std::vector<lone_accumulator> accumulators;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/multiuser_frame.h"
-#include "link/multiuser_turbo.h"
 #include "ofdm/modulator.h"
 #include "ofdm/synchronizer.h"
+#include "schemes/multiuser/frame.h"
+#include "schemes/multiuser/turbo.h"
 #include "sim/air.h"
 #include "sim/trial_loop.h"
 

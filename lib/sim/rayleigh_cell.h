@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/cell_view.h"
+#include "schemes/multiuser/fading_model.h"
 #include "support/generator.h"
 
 namespace gr::noncoherent {

@@ -2,10 +2,10 @@
 #include "channel/multipath.h"
 #include "kernels/noise.h"
 #include "kernels/vectors.h"
-#include "link/tdd_decoder.h"
-#include "link/tdd_precoder.h"
 #include "ofdm/modulator.h"
 #include "ofdm/synchronizer.h"
+#include "schemes/tdd/decoder.h"
+#include "schemes/tdd/precoder.h"
 #include "sim/air.h"
 #include "sim/trial_loop.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/matrix.h"
 #include "kernels/noise.h"
-#include "ofdm/zc_estimator.h"
+#include "schemes/tdd/zc_estimator.h"
 #include "sim/correlated_fading.h"
 #include "sim/trial_loop.h"
 

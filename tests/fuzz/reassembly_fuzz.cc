@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Sources: link/packets.cc link/file_chunks.cc support/require.cc
+// Sources: packets/packets.cc packets/file_chunks.cc support/require.cc
 // Frame contents from anyone, through packet reassembly and the file's bookkeeping.
-#include "link/file_chunks.h"
-#include "link/packets.h"
+#include "packets/file_chunks.h"
+#include "packets/packets.h"
 
 #include <cstdlib>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Sources: recording/*.cc support/*.cc kernels/deinterleave.cc
-// Sources: modem/grassmann_codebook.cc modem/grassmann_algebra.cc
+// Sources: schemes/grassmann/codebook.cc schemes/grassmann/algebra.cc
 //
 // An input is a letter that picks the files' names, a digit each for the format and the
 // antenna count, and then the files' contents with "\n@@\n" between them. It must be

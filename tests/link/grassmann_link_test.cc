@@ -2,7 +2,7 @@
 #include "harness/harness.h"
 #include "harness/signals.h"
 #include "kernels/noise.h"
-#include "link/grassmann_decoder.h"
+#include "schemes/grassmann/decoder.h"
 
 #include <gnuradio/noncoherent/grassmann_design.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness/harness.h"
 #include "harness/signals.h"
-#include "link/multiuser_frame.h"
-#include "link/multiuser_turbo.h"
+#include "schemes/multiuser/frame.h"
+#include "schemes/multiuser/turbo.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -47,7 +47,7 @@ struct crowded_frame {
     }
 
     /// Checks that exactly those who sent are heard, and with what they sent.
-    cell_estimate receive()
+    channel_estimate receive()
     {
         multiuser_turbo turbo(frame.code(), 40);
         const decoded_cell cell = turbo.decode(heard.planes(), frame.reader(heard.in()));
@@ -70,7 +70,7 @@ TEST_CASE(link, multiuser_estimates_powers_noise_offsets_and_cross_term)
         const double sine = 1.0 / antennas;
         air.send_plane_wave(0, 4, 0, 0.02);
         air.send_plane_wave(1, 2, sine, -0.105); // onto the other user's phases
-        const cell_estimate found = air.receive();
+        const channel_estimate found = air.receive();
 
         const double overlap = 1 / (antennas * std::sin(two_pi / 4 * sine));
         CPPUNIT_ASSERT(found.steady);
@@ -105,7 +105,7 @@ TEST_CASE(link, multiuser_falls_back_to_the_pair_likelihood_in_fast_fading)
                            std::sqrt(0.1f) * plane[i];
         air.send(user, [&](size_t n, size_t i) { return h[n][i]; });
     }
-    const cell_estimate found = air.receive();
+    const channel_estimate found = air.receive();
     CPPUNIT_ASSERT(!found.steady);
     CPPUNIT_ASSERT_DOUBLES_EQUAL(2, found.powers[1] / found.powers[0], 0.15);
 }
@@ -127,7 +127,7 @@ TEST_CASE(link, multiuser_survives_bad_samples_silence_and_any_level)
         crowded_frame air({}, 4);
         for (cfloat* plane : air.heard.out())
             std::fill_n(plane, air.heard.length(), value);
-        const cell_estimate found = air.receive();
+        const channel_estimate found = air.receive();
         CPPUNIT_ASSERT(std::isfinite(found.noise + found.sinr[0] + found.cross_term));
     }
     crowded_frame({}, 1).receive(); // noise alone

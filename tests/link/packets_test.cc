@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness/harness.h"
 #include "harness/signals.h"
-#include "link/file_chunks.h"
-#include "link/packets.h"
+#include "packets/file_chunks.h"
+#include "packets/packets.h"
 
 #include <rapidcheck.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness/harness.h"
 #include "harness/signals.h"
-#include "link/tdd_decoder.h"
 #include "ofdm/zadoff_chu.h"
+#include "schemes/tdd/decoder.h"
 #include "support/bad_samples.h"
 
 #include <gnuradio/noncoherent/tdd_simulation.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness/harness.h"
 #include "harness/signals.h"
-#include "modem/grassmann_demapper.h"
-#include "modem/grassmann_search.h"
+#include "schemes/grassmann/demapper.h"
+#include "schemes/grassmann/search.h"
 
 #include <gnuradio/noncoherent/grassmann_design.h>
 

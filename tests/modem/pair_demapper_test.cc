@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness/harness.h"
 #include "harness/signals.h"
-#include "modem/pair_demapper.h"
+#include "schemes/multiuser/pair_demapper.h"
 
 namespace gr::noncoherent {
 namespace {

@@ -2,7 +2,7 @@
 #include "harness/harness.h"
 #include "harness/signals.h"
 #include "modem/psk.h"
-#include "modem/tile_demodulator.h"
+#include "schemes/eigen/tile_demodulator.h"
 
 #include <numeric>
 

@@ -2,9 +2,9 @@
 #include "harness/harness.h"
 #include "harness/signals.h"
 #include "kernels/noise.h"
-#include "link/eigen_encoder.h"
 #include "ofdm/modulator.h"
 #include "ofdm/synchronizer.h"
+#include "schemes/eigen/encoder.h"
 #include "sim/air.h"
 
 namespace gr::noncoherent {

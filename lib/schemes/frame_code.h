@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/serial_code.h"
+#include "support/bytes.h"
+
+#include <gnuradio/noncoherent/waveform.h>
+
+namespace gr::noncoherent {
+
+/// A frame's content to its channel bits: CRC-32, scrambler, channel code.
+class frame_code
+{
+public:
+    frame_code(const waveform_settings& settings, size_t channel_bits);
+    frame_code(const code_design& design, size_t channel_bits, int link_id);
+
+    const serial_code& code() const { return d_code; }
+    size_t content_bytes() const { return d_code.data_bytes() - checksum_bytes; }
+
+    /// `content` has content_bytes() bytes.
+    std::vector<uint8_t> encode(byte_view content) const;
+
+    /// Turns the decoder's decisions into the content, and says whether its CRC is right.
+    bool open(byte_string& decisions) const;
+
+private:
+    static constexpr size_t checksum_bytes = 4;
+
+    void scramble(byte_string& data) const;
+
+    serial_code d_code;
+    byte_string d_scrambler;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "schemes/multiuser/code.h"
+#include "support/require.h"
+
+namespace gr::noncoherent {
+
+namespace {
+
+int multiuser_rate_units(double rate)
+{
+    return static_cast<int>(std::lround(in_range("rate", rate, 0.1, 0.9) * rate_unit));
+}
+
+} // namespace
+
+code_design paper_code_design(double rate)
+{
+    return {kernels::recursive_16, multiuser_rate_units(rate), 1};
+}
+
+code_design joint_code_design(double rate, int doping)
+{
+    // A small code starts to converge soonest, but heavy puncturing leaves it an error
+    // floor. That is worst when the parity bits that are kept are a whole period of the
+    // feedback apart: 3 steps for 4 states, and 7 (rate 7/8) for 8.
+    const int units = multiuser_rate_units(rate);
+    kernels::trellis outer = units <= 504 ? kernels::recursive_4 : kernels::recursive_8;
+    if (units > 720 && units < 750)
+        outer = kernels::recursive_16;
+    return {outer, units, static_cast<size_t>(in_range("doping", doping, 1, 100))};
+}
+
+int diffuse_doping(double rate) { return rate < 0.4 ? 12 : rate <= 0.6 ? 24 : 80; }
+
+multiuser_code::multiuser_code(dpsk_layout plan, const code_design& design, int link_id)
+    : d_plan(std::move(plan))
+{
+    for (size_t user = 0; user < d_plan.users(); ++user)
+        d_codes.emplace_back(design, d_plan.channel_bits(), user_link_id(link_id, user));
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "schemes/multiuser/frame.h"
+#include "ofdm/frame_layout.h"
+#include "packets/packets.h"
+#include "support/bad_samples.h"
+#include "support/require.h"
+
+namespace gr::noncoherent {
+
+namespace {
+
+bool steps_along_time(const multiuser_format& format)
+{
+    return require_choice("direction", format.settings().direction,
+                          {"time", "frequency"}) == 0;
+}
+
+chain_shape chains_on_frame(const multiuser_format& format)
+{
+    // Enough steps to learn beams from, on few enough carriers for the channel to hold.
+    constexpr size_t patch_symbols = 300;
+    const size_t carriers = format.frame().settings().carriers;
+    const size_t symbols = format.frame().frame_symbols() - sync_symbols;
+    const size_t length = steps_along_time(format) ? symbols : carriers / 2;
+    return {symbols * carriers / length, length, (patch_symbols + length - 1) / length,
+            static_cast<size_t>(
+                in_range("pilot_spacing", format.settings().pilot_spacing, 2, 32))};
+}
+
+} // namespace
+
+multiuser_frame::multiuser_frame(const multiuser_format& format)
+    : d_code(dpsk_layout(chains_on_frame(format),
+                         format.constellation(),
+                         format.frame().settings().link_id),
+             joint_code_design(format.frame().settings().code_rate,
+                               format.settings().doping),
+             format.frame().settings().link_id),
+      d_preamble(frame_layout(format.frame().settings()).background())
+{
+    const size_t carriers = format.frame().settings().carriers;
+    const size_t size = d_code.plan().size(), symbols = size / carriers;
+    const size_t length = d_code.plan().chain_length();
+    const bool along_time = steps_along_time(format);
+    d_preamble.resize(sync_symbols * carriers);
+    for (size_t i = 0; i < size; ++i) {
+        const size_t chain = i / length, step = i % length;
+        const size_t symbol = along_time ? step : chain % symbols;
+        const size_t carrier = along_time ? chain : chain / symbols * length + step;
+        d_positions.push_back((sync_symbols + symbol) * carriers + carrier);
+    }
+}
+
+std::vector<cfloat> multiuser_frame::encode(size_t user, byte_view content) const
+{
+    const auto symbols = d_code.plan().symbols(user, d_code.of(user).encode(content));
+    std::vector<cfloat> frame = d_preamble;
+    frame.resize(frame.size() + symbols.size());
+    for (size_t i = 0; i < symbols.size(); ++i)
+        frame[d_positions[i]] = symbols[i];
+    return frame;
+}
+
+patch_reader multiuser_frame::reader(input_planes frame) const
+{
+    return [this, frame](size_t first, size_t count, output_planes out) {
+        for (size_t n = 0; n < frame.size(); ++n) {
+            for (size_t i = 0; i < count; ++i)
+                out[n][i] = frame[n][d_positions[first + i]];
+            if (may_have_bad_samples(out[n], count))
+                zero_bad_samples(out[n], count);
+        }
+    };
+}
+
+multiuser_format::multiuser_format(waveform frame, multiuser_settings settings)
+    : d_frame(std::move(frame)),
+      d_settings(std::move(settings)),
+      d_constellation(d_settings.users,
+                      d_frame.settings().order,
+                      d_settings.constellation,
+                      d_settings.labelling)
+{
+    require(d_frame.settings().code == "default",
+            "the multiuser scheme has its own code; leave the waveform's at 'default'");
+    const multiuser_frame layout(*this);
+    const size_t pilots = layout.code().plan().pilots().size();
+    require(pilots >= 100, "a frame needs 100 pilot steps to tell who is sending, not " +
+                               std::to_string(pilots) +
+                               "; lower pilot_spacing or raise data_symbols");
+    d_payload_bytes = static_cast<int>(layout.code().content_bytes()) -
+                      static_cast<int>(fragment_header_bytes);
+    require(d_payload_bytes >= 1, "a frame of this waveform has no room for a payload; "
+                                  "raise data_symbols or code_rate");
+}
+
+} // namespace gr::noncoherent

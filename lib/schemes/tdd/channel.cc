@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "schemes/tdd/channel.h"
+#include "kernels/matrix.h"
+#include "spatial/filter.h"
+#include "support/require.h"
+
+#include <algorithm>
+
+namespace gr::noncoherent {
+
+tdd_channel::tdd_channel(const training_plan& plan,
+                         size_t antennas,
+                         estimation_method method)
+    : d_plan(plan),
+      d_antennas(antennas),
+      d_method(method),
+      d_fit(plan, antennas),
+      d_tracker(plan.starts, plan.symbols),
+      // The synchroniser times each frame anew, so delays are not comparable across them.
+      d_statistics(antennas, plan.taps, 1),
+      d_users(plan.users)
+{
+    require(method != estimation_method::mmse,
+            "the link's estimator must be ls, mvue or learned: mmse needs known gains");
+}
+
+void tdd_channel::whiten(plane_buffer& taps)
+{
+    const size_t count = d_plan.taps;
+    d_scratch.resize(1, taps.length());
+    for (cfloat* training : taps.out()) {
+        std::copy_n(training, taps.length(), d_scratch[0]);
+        apply(d_whitening, rows_of<const cfloat>(d_scratch[0], d_antennas, count),
+              {0, count}, rows_of(training, d_antennas, count));
+    }
+}
+
+void tdd_channel::shrink(cfloat* taps)
+{
+    const size_t count = d_antennas * d_plan.taps;
+    if (d_method == estimation_method::learned) {
+        d_statistics.learn(taps, d_fit.tap_noise());
+        d_statistics.shrink(taps, std::nullopt);
+    } else if (d_method == estimation_method::mvue) {
+        const float factor =
+            std::max(0.0, 1 - d_fit.tap_noise() * count / energy(taps, count));
+        std::for_each(taps, taps + count, [&](cfloat& tap) { tap *= factor; });
+    }
+}
+
+/// Each component in time is shrunk on its own, since they differ widely in power.
+void tdd_channel::expand(size_t user)
+{
+    auto& [motion, components] = d_users[user];
+    const plane_buffer& taps = d_fit.taps(user);
+    d_scratch.resize(motion.analysis.rows, taps.length());
+    apply(motion.analysis, taps.in(), {0, taps.length()}, d_scratch.out());
+    components.resize(d_scratch.planes(), d_antennas * d_plan.carriers);
+    for (size_t c = 0; c < components.planes(); ++c) {
+        shrink(d_scratch[c]);
+        for (size_t m = 0; m < d_antennas; ++m)
+            d_fit.respond(d_scratch[c] + m * d_plan.taps,
+                          components[c] + m * d_plan.carriers);
+    }
+}
+
+void tdd_channel::estimate(input_planes frame)
+{
+    d_fit.fit(frame);
+    d_whitening = whitener(d_fit.noise());
+    double strongest = 0;
+    for (size_t user = 0; user < d_users.size(); ++user) {
+        whiten(d_fit.taps(user));
+        d_users[user].motion =
+            d_tracker.track(d_fit.taps(user), d_fit.tap_noise(), d_plan.group_of(user));
+        strongest = std::max(strongest, motion(user).power);
+    }
+
+    // A user must stand out from the scatter of the noise, and from the others'
+    // sidelobes.
+    const double values = d_antennas * d_plan.taps * d_plan.starts.size();
+    const double least =
+        d_fit.tap_noise() * (0.1 + 6 / std::sqrt(values)) + 3e-4 * strongest;
+    d_heard.clear();
+    for (size_t user = 0; user < d_users.size(); ++user)
+        if (motion(user).power > least) {
+            d_heard.push_back(user);
+            expand(user);
+        }
+}
+
+void tdd_channel::respond(size_t user, size_t symbol, cfloat* response) const
+{
+    const auto& [motion, components] = d_users[user];
+    std::vector<cfloat> weights(components.planes());
+    for (size_t c = 0; c < weights.size(); ++c)
+        weights[c] = cfloat(std::conj(motion.synthesis(symbol, c)));
+    kernels::project(components.in(), weights, {0, components.length()}, {&response, 1});
+}
+
+std::vector<cfloat> tdd_channel::latest() const
+{
+    const size_t carriers = d_plan.carriers, size = d_antennas * carriers;
+    const matrix colouring = d_fit.noise() * adjoint(d_whitening); // as W R W^H = I
+    std::vector<cfloat> all(d_users.size() * size), white(size);
+    for (const size_t user : d_heard) {
+        respond(user, d_plan.symbols - 1, white.data());
+        apply(colouring, rows_of<const cfloat>(white.data(), d_antennas, carriers),
+              {0, carriers}, rows_of(&all[user * size], d_antennas, carriers));
+    }
+    return all;
+}
+
+} // namespace gr::noncoherent

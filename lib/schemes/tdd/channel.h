@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "schemes/tdd/fading_tracker.h"
+#include "schemes/tdd/training_fit.h"
+#include "schemes/tdd/zc_estimator.h"
+
+namespace gr::noncoherent {
+
+/// Every user's channel at every symbol of a tdd frame, from its trainings.
+///
+/// Responses are those of the whitened antennas, on which noise and outside interference
+/// have unit power and are uncorrelated.
+class tdd_channel
+{
+public:
+    /// Gains are not known, so `method` cannot be mmse.
+    tdd_channel(const training_plan& plan, size_t antennas, estimation_method method);
+
+    /// `frame` is [antenna][symbol][carrier].
+    void estimate(input_planes frame);
+
+    /// The users whose pilots stand out from the noise, in order.
+    const std::vector<size_t>& heard() const { return d_heard; }
+
+    const channel_motion& motion(size_t user) const { return d_users[user].motion; }
+    const matrix& whitening() const { return d_whitening; }
+
+    /// Writes [antenna][carrier] for a user that was heard.
+    void respond(size_t user, size_t symbol, cfloat* response) const;
+
+    /// [user][antenna][carrier] on the antennas themselves, at the end of the frame: what
+    /// a precoder needs. Zeros for a user that was not heard.
+    std::vector<cfloat> latest() const;
+
+private:
+    struct user_channel {
+        channel_motion motion;
+        plane_buffer components; ///< of [antenna][carrier]
+    };
+
+    void whiten(plane_buffer& taps);
+    void shrink(cfloat* taps);
+    void expand(size_t user);
+
+    training_plan d_plan;
+    size_t d_antennas;
+    estimation_method d_method;
+    training_fit d_fit;
+    fading_tracker d_tracker;
+    channel_statistics d_statistics;
+    matrix d_whitening;
+    std::vector<user_channel> d_users;
+    std::vector<size_t> d_heard;
+    plane_buffer d_scratch;
+};
+
+} // namespace gr::noncoherent

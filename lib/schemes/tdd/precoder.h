@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "schemes/tdd/encoder.h"
+#include "schemes/tdd/user_separator.h"
+
+#include <optional>
+
+namespace gr::noncoherent {
+
+/// The downlink: each user's frame is sent on a beam formed from its uplink channel.
+///
+/// The air is reciprocal, and radios are not. If antenna m receives with gain r_m and
+/// sends with gain t_m, its downlink channel is the uplink's times t_m / r_m, which is
+/// its calibration coefficient. A factor common to all antennas does not matter.
+class tdd_precoder
+{
+public:
+    /// `method` is "mrt" or "zf".
+    tdd_precoder(const tdd_format& format, int antennas, const std::string& method);
+
+    size_t content_bytes() const { return d_encoders[0].content_bytes(); }
+
+    /// Empty, or one finite value other than 0 for each antenna.
+    void set_calibration(const std::vector<cfloat>& coefficients);
+
+    /// [user][antenna][carrier]. A user whose part is all zeros keeps its last channel.
+    void set_channel(std::span<const cfloat> uplink);
+
+    /// Whether every user has a channel.
+    bool ready() const;
+
+    /// [antenna][symbol][carrier], given the content of each user that is not idle. The
+    /// users' beams have equal power, and the busiest antenna has unit power.
+    const plane_buffer& encode(const std::vector<std::optional<byte_string>>& contents);
+
+private:
+    void form_beams();
+
+    size_t d_antennas, d_carriers;
+    user_separator d_separator;
+    std::vector<tdd_encoder> d_encoders;
+    std::vector<cfloat> d_calibration;
+    std::vector<bool> d_known;
+    bool d_stale = true;
+    plane_buffer d_uplink, d_downlink, d_beams; ///< [antenna][carrier] for each user
+    plane_buffer d_frame;
+};
+
+} // namespace gr::noncoherent
