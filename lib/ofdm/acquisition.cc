@@ -32,7 +32,7 @@ acquisition::acquisition(const waveform_settings& s, double false_alarms, int ma
       d_roots(s),
       d_threshold(std::log((2 * max_offset + 1) / false_alarms)),
       d_transform(d_size, fourier::forward),
-      d_despreader(s, s.carriers / 2 + max_offset),
+      d_correlator(s, s.carriers / 2 + max_offset),
       d_tones(d_size, s.carriers),
       d_root_ratio(s.carriers + 1),
       d_terms(d_size),
@@ -58,14 +58,15 @@ std::optional<acquisition::coarse_timing> acquisition::find_periods(int reach)
         for (size_t n = 0; n < d_white.planes(); ++n)
             std::copy_n(d_transform.run(d_white[n] + window * d_size), d_size,
                         d_second[n]);
-        d_despreader.correlate(d_second.in(), d_second.out());
+        d_correlator.correlate(d_second.in(), d_second.out());
         if (window == 0)
             continue;
 
         std::fill(d_terms.begin(), d_terms.end(), 0);
         for (size_t n = 0; n < d_white.planes(); ++n)
             kernels::add_products(d_first[n], d_second[n], d_terms);
-        const peak_window<cfloat> peak(d_terms, std::max(6, d_prefix * 3 / 4));
+        const peak_window<cfloat> peak(d_terms,
+                                       std::max(least_delay_spread, d_prefix * 3 / 4));
         if (std::norm(peak.sum) > std::norm(agreement)) {
             agreement = peak.sum;
             best = window - 1;
@@ -98,7 +99,7 @@ void acquisition::fold(size_t window,
 /// smoothing serves every whole carrier offset.
 delay_profile acquisition::match_roots()
 {
-    d_despreader.correlate(d_first.in(), d_first.out());
+    d_correlator.correlate(d_first.in(), d_first.out());
     std::fill(d_power.begin(), d_power.end(), 0);
     for (const cfloat* taps : d_first.in())
         kernels::add_power(taps, d_power);
@@ -110,8 +111,8 @@ delay_profile acquisition::match_roots()
                        {d_transform.input(), d_terms.size()});
         kernels::add_products(d_transform.run(), d_second[n], d_terms);
     }
-    kernels::multiply(d_terms.data(), d_despreader.reference().data(), d_terms);
-    kernels::weigh(d_terms.data(), d_despreader.limiter(d_second.in()).data(), d_terms);
+    kernels::multiply(d_terms.data(), d_correlator.reference().data(), d_terms);
+    kernels::weigh(d_terms.data(), d_correlator.limiter(d_second.in()).data(), d_terms);
     limit_magnitudes(d_terms, d_carriers);
     return profile;
 }

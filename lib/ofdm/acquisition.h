@@ -2,9 +2,9 @@
 #pragma once
 
 #include "ofdm/delay_profile.h"
-#include "ofdm/despreader.h"
-#include "ofdm/stream_view.h"
+#include "ofdm/preamble_correlator.h"
 #include "ofdm/tone_canceller.h"
+#include "support/stream_view.h"
 
 #include <optional>
 
@@ -55,7 +55,7 @@ private:
     preamble_roots d_roots;
     double d_threshold;
     fourier d_transform;
-    despreader d_despreader;
+    preamble_correlator d_correlator;
     spatial_whitener d_whitener;
     tone_canceller d_tones;
     plane_buffer d_samples, d_white, d_first, d_second;

@@ -1,11 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/delay_profile.h"
-#include "ofdm/despreader.h"
+#include "ofdm/preamble_correlator.h"
 
 #include <algorithm>
 #include <numeric>
 
 namespace gr::noncoherent {
+
+namespace {
+
+/// The share of the prefix that starts out ahead of the mean delay. It is under a half
+/// because echoes trail behind the first path.
+constexpr double prefix_ahead = 0.4;
+
+/// The window moves only to save this much interference, in samples of the whole signal,
+/// so that noise in the profile does not move it.
+constexpr double least_saving = 0.02;
+
+} // namespace
 
 delay_profile::delay_profile(std::span<const float> power, int cyclic_prefix)
     : d_prefix(cyclic_prefix), d_paths(cyclic_prefix * 3 / 2), d_weights(power.size())
@@ -45,17 +57,17 @@ int delay_profile::guard_start() const
     const double total = std::accumulate(d_paths.begin(), d_paths.end(), 1e-30);
 
     // A path's interference grows with its distance from the range. The cost is convex,
-    // so walk downhill from the centred position; a step must save 2% of a sample to
-    // count.
+    // so walk downhill from the centred position.
     const auto cost = [&](int start) {
         double sum = 0;
         for (int i = 0; i < width; ++i)
             sum += d_paths[i] * std::max({0, start - i, i - start - d_prefix});
         return sum / total;
     };
-    int start = static_cast<int>(std::lround(d_centre - d_first - 0.4 * d_prefix));
+    int start =
+        static_cast<int>(std::lround(d_centre - d_first - prefix_ahead * d_prefix));
     for (const int step : {-1, 1})
-        while (cost(start + step) < cost(start) - 0.02)
+        while (cost(start + step) < cost(start) - least_saving)
             start += step;
     return d_first + start;
 }

@@ -7,11 +7,20 @@
 
 namespace gr::noncoherent {
 
+namespace {
+
+/// Runs of delays overlap, and amount to about this many independent tries in the length
+/// of one.
+constexpr double tries_per_run = 3;
+
+} // namespace
+
 preamble_search::preamble_search(const waveform_settings& s, size_t antennas)
     : d_size(s.fft_size),
-      d_widths{3, std::max<size_t>(6, s.cyclic_prefix / 2)},
+      d_widths{least_delay_spread / 2,
+               std::max<size_t>(least_delay_spread, s.cyclic_prefix / 2)},
       d_transform(d_size, fourier::forward),
-      d_despreader(s, s.carriers / 2),
+      d_correlator(s, s.carriers / 2),
       d_tones(d_size, s.carriers),
       d_spectra(antennas, d_size),
       d_power(d_size)
@@ -19,12 +28,11 @@ preamble_search::preamble_search(const waveform_settings& s, size_t antennas)
     d_thresholds.resize(std::min(antennas, max_dimensions) + 1);
     for (size_t dimensions = 1; dimensions < d_thresholds.size(); ++dimensions)
         for (size_t scale = 0; scale < d_widths.size(); ++scale) {
-            // Overlapping runs amount to about three independent tries per run's length.
             const double share = static_cast<double>(d_widths[scale]) / d_size;
             const double terms = dimensions * s.carriers;
-            d_thresholds[dimensions][scale] =
-                boost::math::ibetac_inv(terms * share, terms * (1 - share),
-                                        pass_rate / d_widths.size() * share / 3);
+            d_thresholds[dimensions][scale] = boost::math::ibetac_inv(
+                terms * share, terms * (1 - share),
+                pass_rate / d_widths.size() * share / tries_per_run);
         }
 }
 
@@ -49,7 +57,7 @@ std::optional<int> preamble_search::look(const stream_view& view, int64_t positi
     const size_t dimensions = d_whitener.whiten(d_spectra.in(), d_size, d_white);
     if (dimensions == 0)
         return std::nullopt;
-    d_despreader.correlate(d_white.in(), d_white.out());
+    d_correlator.correlate(d_white.in(), d_white.out());
     std::fill(d_power.begin(), d_power.end(), 0);
     for (const cfloat* taps : d_white.in())
         kernels::add_power(taps, d_power);

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/despreader.h"
-#include "ofdm/stream_view.h"
+#include "ofdm/preamble_correlator.h"
 #include "ofdm/tone_canceller.h"
+#include "support/stream_view.h"
 
 #include <array>
 #include <optional>
@@ -35,7 +35,7 @@ private:
     std::array<size_t, 2> d_widths;                 ///< for one path, and for many
     std::vector<std::array<float, 2>> d_thresholds; ///< by number of dimensions
     fourier d_transform;
-    despreader d_despreader;
+    preamble_correlator d_correlator;
     spatial_whitener d_whitener;
     tone_canceller d_tones;
     plane_buffer d_samples, d_spectra, d_white;

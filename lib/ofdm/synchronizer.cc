@@ -9,7 +9,19 @@ namespace gr::noncoherent {
 
 namespace {
 
+/// Of one sample clock against another: ten times that of two cheap crystals.
 constexpr double max_drift = 500e-6;
+
+/// The drift is a running mean over at most this many frames, so that it follows a
+/// crystal that warms up.
+constexpr int drift_memory = 60;
+
+/// The mean starts as if this many frames had shown no drift, since one measurement is
+/// far too noisy.
+constexpr int drift_prior = 4;
+
+/// How far the drift may be wrong when it is carried across a break in the stream.
+constexpr double drift_error = 1e-4;
 
 /// The false-alarm probability left for the second stage.
 double acquisition_false_alarms(const waveform_settings& s, double per_sample)
@@ -101,14 +113,14 @@ void synchronizer::accept(const std::optional<detection>& found)
         const double elapsed = found->start - *d_last_start + d_missing;
         const double frames = std::round(elapsed / (d_frame * (1 + d_drift)));
         const double slip = elapsed - frames * d_frame * (1 + d_drift);
-        if (d_broken && frames >= 1 && std::abs(slip) < d_prefix + 1e-4 * elapsed)
+        if (d_broken && frames >= 1 && std::abs(slip) < d_prefix + drift_error * elapsed)
             d_dropped += static_cast<uint64_t>(frames) - 1;
         if (!d_broken && frames == 1 &&
             std::abs(slip) < d_prefix / 4.0 + max_drift * d_frame) {
-            // A running mean. One measurement is far too noisy, but their errors cancel.
-            d_drift_samples = std::min(d_drift_samples + 1, 60);
-            d_drift = std::clamp(d_drift + slip / d_frame / (d_drift_samples + 4),
-                                 -max_drift, max_drift);
+            d_drift_samples = std::min(d_drift_samples + 1, drift_memory);
+            d_drift =
+                std::clamp(d_drift + slip / d_frame / (d_drift_samples + drift_prior),
+                           -max_drift, max_drift);
         }
     }
     d_missing = 0;

@@ -11,6 +11,7 @@ namespace gr::noncoherent {
 struct sync_options {
     double false_alarm_rate = 1e-10; ///< false frames per sample, at most
     int max_carrier_offset = 10;     ///< subcarriers
+    bool front_end = true;
 };
 
 struct synced_frame {

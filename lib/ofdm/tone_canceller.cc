@@ -9,12 +9,28 @@
 
 namespace gr::noncoherent {
 
+namespace {
+
+/// A line counts if it has the energy of this many average carriers. Noise and fading
+/// almost never put so much in two bins.
+constexpr float line_carriers = 20;
+
+/// A DC offset and two spurs. More lines than that are a signal, not a fault.
+constexpr int max_lines = 3;
+
+/// A line's amplitude is fitted anew over this many FFT lengths, or up to twice as many:
+/// short enough to follow fading and drift, and long enough to spare the carrier under
+/// it.
+constexpr size_t fit_windows = 4;
+
+} // namespace
+
 tone_canceller::tone_canceller(size_t fft_size, size_t carriers)
     : d_size(fft_size),
-      d_share(20.0f / carriers),
+      d_share(line_carriers / carriers),
       d_transform(fft_size, fourier::forward),
       d_spectrum(fft_size),
-      d_tone(8 * fft_size)
+      d_tone(2 * fit_windows * fft_size)
 {
 }
 
@@ -62,10 +78,9 @@ tone_canceller::refine(output_planes x, size_t length, double frequency, size_t 
                (two_pi * segment);
 }
 
-/// Fits the amplitude anew every four to eight symbols, to follow fading and drift.
 void tone_canceller::subtract(output_planes x, size_t length, double frequency)
 {
-    const size_t pieces = std::max<size_t>(1, length / (4 * d_size));
+    const size_t pieces = std::max<size_t>(1, length / (fit_windows * d_size));
     fill_phasors({d_tone.data(), std::min(length, d_tone.size())}, 0, frequency);
     for (cfloat* plane : x)
         for (size_t piece = 0; piece < pieces; ++piece) {
@@ -81,7 +96,7 @@ void tone_canceller::subtract(output_planes x, size_t length, double frequency)
 
 bool tone_canceller::cancel(output_planes x, size_t length)
 {
-    for (int found = 0; found < 3; ++found) {
+    for (int found = 0; found < max_lines; ++found) {
         const int bin = find_line(x, length);
         if (bin < 0)
             return found > 0;

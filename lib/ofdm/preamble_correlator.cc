@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ofdm/despreader.h"
+#include "ofdm/preamble_correlator.h"
 #include "kernels/vectors.h"
 #include "spatial/filter.h"
 
@@ -24,7 +24,7 @@ size_t spatial_whitener::whiten(input_planes y, size_t length, plane_buffer& out
     return std::min<size_t>(y.size(), std::lround(power));
 }
 
-despreader::despreader(const waveform_settings& s, int reach)
+preamble_correlator::preamble_correlator(const waveform_settings& s, int reach)
     : d_size(s.fft_size),
       d_half(s.carriers / 2),
       d_inverse(d_size, fourier::backward),
@@ -39,23 +39,24 @@ despreader::despreader(const waveform_settings& s, int reach)
             std::conj(zadoff_chu(roots.first, k, roots.length));
 }
 
-std::span<const float> despreader::limiter(input_planes spectra)
+std::span<const float> preamble_correlator::limiter(input_planes spectra)
 {
     std::fill(d_limiter.begin(), d_limiter.end(), 0);
     for (const cfloat* spectrum : spectra)
         kernels::add_power(spectrum, d_limiter);
 
-    std::array<float, 15> probes; // enough for a median
-    for (int i = 0; i < 15; ++i)
-        probes[i] = d_limiter[bin_of((2 * i - 14) * d_half / 15, d_size)];
-    std::nth_element(probes.begin(), probes.begin() + 7, probes.end());
-    const float cap = 2 * probes[7] + 1e-20f;
+    constexpr int count = 15; // bins across the band: enough for a rough median
+    std::array<float, count> probes;
+    for (int i = 0; i < count; ++i)
+        probes[i] = d_limiter[bin_of((2 * i + 1 - count) * d_half / count, d_size)];
+    std::nth_element(probes.begin(), probes.begin() + count / 2, probes.end());
+    const float cap = 2 * probes[count / 2] + 1e-20f;
     for (float& value : d_limiter)
         value = std::sqrt(cap / std::max(value, cap));
     return d_limiter;
 }
 
-void despreader::correlate(input_planes spectra, output_planes taps)
+void preamble_correlator::correlate(input_planes spectra, output_planes taps)
 {
     kernels::weigh(d_reference.data(), limiter(spectra).data(), d_weighted);
     for (size_t n = 0; n < spectra.size(); ++n) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ofdm/fourier.h"
+#include "support/fourier.h"
 
 #include <gnuradio/fft/fft.h>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/fourier.h"
 #include "ofdm/preamble.h"
 #include "spatial/filter.h"
+#include "support/fourier.h"
 
 /// Steps that the preamble search and the acquisition share.
 namespace gr::noncoherent {
@@ -22,11 +22,11 @@ private:
 };
 
 /// Correlates spectra with the first root of the preamble, at every delay.
-class despreader
+class preamble_correlator
 {
 public:
     /// Uses the frequencies from -reach to reach.
-    despreader(const waveform_settings& settings, int reach);
+    preamble_correlator(const waveform_settings& settings, int reach);
 
     /// The conjugate root in FFT order; zero out of reach.
     std::span<const cfloat> reference() const { return d_reference; }
@@ -44,6 +44,10 @@ private:
     volk::vector<cfloat> d_reference, d_weighted;
     volk::vector<float> d_limiter;
 };
+
+/// The fewest delays over which a correlation is gathered, however short the prefix. A
+/// fractional carrier offset and a delay between samples spread one path over this many.
+inline constexpr int least_delay_spread = 6;
 
 /// The circular run of `width` values with the largest sum, by magnitude.
 template <typename T>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ofdm/stream_view.h"
+#include "support/stream_view.h"
 #include "support/bad_samples.h"
 
 #include <algorithm>
