@@ -2,9 +2,14 @@
 #include "blocks/ports.h"
 #include "channel/array_model.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/noncoherent/array_channel.h>
 
+#include <algorithm>
 #include <mutex>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
@@ -46,10 +51,18 @@ public:
         return d_model.antenna_gains();
     }
 
+    bool start() override
+    {
+        d_zeros_added.assign(d_model.inputs(), 0);
+        return true;
+    }
+
     void forecast(int, gr_vector_int& required) override
     {
-        for (size_t i = 0; i < required.size(); ++i)
-            required[i] = d_model.input(i).shortfall(1);
+        for (size_t i = 0; i < required.size(); ++i) {
+            const size_t needed = d_model.input(i).shortfall(1);
+            required[i] = needed - std::min(needed, zeros_to_add(i));
+        }
     }
 
     int general_work(int room,
@@ -59,19 +72,36 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         size_t count = room;
-        for (size_t i = 0; i < inputs.size(); ++i)
-            count = std::min(count, d_model.input(i).readable(available[i]));
+        for (size_t i = 0; i < inputs.size(); ++i) {
+            // More may have come, and the input ended, since the scheduler counted.
+            const size_t zeros = zeros_to_add(i);
+            const bool last =
+                zeros > 0 && detail()->input(i)->items_available() == available[i];
+            count = std::min(
+                count, d_model.input(i).readable(available[i] + (last ? zeros : 0)));
+        }
         for (size_t i = 0; i < inputs.size(); ++i) {
             const size_t needed = d_model.input(i).shortfall(count);
-            d_model.input(i).push({planes_of(inputs)[i], needed});
-            consume(i, needed);
+            const size_t taken = std::min<size_t>(needed, available[i]);
+            d_model.input(i).push({planes_of(inputs)[i], taken});
+            d_model.input(i).push(std::vector<cfloat>(needed - taken));
+            d_zeros_added[i] += needed - taken;
+            consume(i, taken);
         }
         d_model.read(count, planes_of(outputs));
         return count;
     }
 
 private:
+    /// The silence that is still to follow an input which has ended.
+    size_t zeros_to_add(size_t input) const
+    {
+        return detail()->input(input)->done() ? d_model.tail(input) - d_zeros_added[input]
+                                              : 0;
+    }
+
     array_model d_model;
+    std::vector<size_t> d_zeros_added;
     std::mutex d_mutex;
 };
 

@@ -1,14 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/array_model.h"
 #include "kernels/matrix.h"
-#include "kernels/noise.h"
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
 
 namespace gr::noncoherent {
 
 namespace {
+
+constexpr size_t piece_samples =
+    2048; // of all sources and antennas, it stays in the cache
+
+void require_one_each(const std::string& name, size_t values, size_t antennas)
+{
+    require(values == 0 || values == antennas,
+            name + " needs one value for each of the " + std::to_string(antennas) +
+                " antennas, not " + std::to_string(values));
+}
 
 std::vector<cfloat> draw_antenna_gains(const channel_settings& s, generator random)
 {
@@ -37,36 +49,63 @@ array_model::array_model(const waveform_settings& format, const channel_settings
     require_range("the number of emitters", s.emitters.size(), 1, 64);
     // Each part has its own generator, so adding an interferer changes nothing else.
     generator seeds(s.seed);
-    d_noise_key = seeds.next();
+    generator noise_keys(seeds.next());
+    generator radio_seeds(~s.seed);
     d_gains = draw_antenna_gains(s, generator(seeds.next()));
     set_snr(s.snr_db);
 
-    for (const auto& e : s.emitters) {
-        require_range("carrier_offset", e.carrier_offset, -format.fft_size / 2.0,
-                      format.fft_size / 2.0);
-        require_range("an emitter's antennas", e.antennas, 1, e.kind == "input" ? 32 : 1);
-        const int index = d_sources.empty() ? 0 : d_sources.back().emitter + 1;
-        for (int antenna = 0; antenna < e.antennas; ++antenna) {
-            d_sources.push_back(
-                {make_interferer(e, format, generator(seeds.next())),
-                 oscillator(e.carrier_offset / format.fft_size, e.clock_ppm),
-                 multipath(e, format, d_gains.size(), s.spacing, generator(seeds.next())),
-                 index,
-                 1.0 / e.antennas,
-                 0,
-                 {}});
-            source& added = d_sources.back();
-            added.history.resize(added.paths.delays().back());
-            if (!added.generate)
-                d_inputs.push_back(d_sources.size() - 1);
-        }
-        set_power(index, e.power_db);
-        if (e.doppler >
-            0) { // no path turns by more than a hundredth of a radian in a hold
-            d_fading = true;
-            d_hold = std::clamp<double>(0.01 * format.fft_size / (two_pi * e.doppler), 4,
-                                        std::max<uint64_t>(4, d_hold));
-        }
+    require_one_each("skews", s.skews.size(), d_gains.size());
+    require_one_each("lags", s.lags.size(), d_gains.size());
+    require_one_each("antenna_offsets", s.antenna_offsets.size(), d_gains.size());
+    for (size_t n = 0; n < d_gains.size(); ++n) {
+        d_chains.emplace_back(s, format.fft_size, n, noise_keys.next(),
+                              generator(radio_seeds.next()));
+        d_longest_lag = std::max(d_longest_lag, d_chains.back().lag());
+    }
+    for (const auto& e : s.emitters)
+        add_emitter(e, format, s, seeds, generator(radio_seeds.next()));
+}
+
+void array_model::add_emitter(const emitter& e,
+                              const waveform_settings& format,
+                              const channel_settings& settings,
+                              generator& seeds,
+                              generator radio_seeds)
+{
+    const bool input = e.kind == "input";
+    require_range("carrier_offset", e.carrier_offset, -format.fft_size / 2.0,
+                  format.fft_size / 2.0);
+    require_range("an emitter's antennas", e.antennas, 1, input ? 32 : 1);
+    const double mean_power =
+        input
+            ? in_range("input_power", e.input_power.value_or(d_signal_power), 1e-18, 1e18)
+            : interferer_power(e, format);
+    const int index = d_sources.empty() ? 0 : d_sources.back().emitter + 1;
+    const mixer carrier(e.carrier_offset / format.fft_size,
+                        in_range("phase_noise", e.phase_noise, 0, 1) / format.fft_size,
+                        generator(radio_seeds.next()));
+    const generator keying(radio_seeds.next());
+
+    for (int antenna = 0; antenna < e.antennas; ++antenna) {
+        signal_source generate = make_interferer(e, format, generator(seeds.next()));
+        multipath paths(e, format, d_gains.size(), settings.spacing,
+                        generator(seeds.next()), settings.skews, settings.unscaled);
+        const transmit_chain chain(e, mean_power, keying, generator(radio_seeds.next()));
+        oscillator stream(chain, carrier, e.clock_ppm, paths.lookahead());
+        std::vector<cfloat> history(paths.memory() + paths.lookahead());
+        if (input)
+            d_inputs.push_back(d_sources.size());
+        d_sources.push_back({std::move(generate), std::move(stream), std::move(paths),
+                             index,
+                             d_signal_power / (input ? mean_power : 1) / e.antennas,
+                             mean_power, 0, std::move(history)});
+    }
+    set_power(index, e.power_db);
+    if (e.doppler > 0) {
+        // No path turns by more than a hundredth of a radian in a hold.
+        d_fading = true;
+        d_hold = std::clamp<double>(0.01 * format.fft_size / (two_pi * e.doppler), 4,
+                                    std::max<uint64_t>(4, d_hold));
     }
 }
 
@@ -87,7 +126,7 @@ void array_model::set_power(int emitter, double db)
     const double power = from_db(in_range("power_db", db, -200, 80));
     for (auto& s : d_sources)
         if (s.emitter == emitter)
-            s.amplitude = std::sqrt(power * s.share * (s.generate ? d_signal_power : 1));
+            s.amplitude = std::sqrt(power * s.scale);
     d_stale = true;
 }
 
@@ -121,41 +160,60 @@ void array_model::renew_weights()
 }
 
 /// The filters are one matrix product: every delayed copy of every source is an input.
-void array_model::read_piece(size_t count, size_t offset, output_planes out)
+void array_model::mix(size_t count, output_planes out, bool inputs_started)
 {
     std::vector<const cfloat*> delayed;
     for (auto& s : d_sources) {
+        const size_t kept = s.paths.memory() + s.paths.lookahead();
+        s.history.erase(s.history.begin(), s.history.end() - kept);
+        s.history.resize(kept + count);
         while (s.generate && s.stream.shortfall(count) > 0)
             s.stream.push(s.generate());
-        const size_t longest = s.paths.delays().back();
-        s.history.erase(s.history.begin(), s.history.end() - longest);
-        s.history.resize(longest + count);
-        s.stream.read(std::span(s.history).last(count));
+        if (s.generate || inputs_started)
+            s.stream.read(std::span(s.history).last(s.stream.extra() + count));
         for (const int delay : s.paths.delays())
-            delayed.push_back(&s.history[longest - delay]);
+            delayed.push_back(s.history.data() + s.paths.memory() - delay);
     }
-    const std::vector<cfloat*> to = advanced(out, offset);
 
     for (size_t done = 0; done < count;) {
         if (d_stale || (d_fading && d_position % d_hold == 0))
             renew_weights();
         const size_t held =
             std::min<uint64_t>(count - done, d_hold - d_position % d_hold);
-        kernels::project(delayed, d_weights, {done, held}, to);
+        kernels::project(delayed, d_weights, {done, held}, out);
         done += held;
         d_position += held;
     }
-    generator keys(d_noise_key);
-    for (cfloat* plane : to)
-        kernels::add_noise(keys.next(), d_position - count, d_noise_power,
-                           {plane, count});
+}
+
+/// An antenna whose stream starts early hears the interferers before any input begins.
+void array_model::hear_before_start()
+{
+    plane_buffer heard(d_chains.size(), piece_samples);
+    while (d_position < d_longest_lag) {
+        const size_t count =
+            std::min<uint64_t>(piece_samples, d_longest_lag - d_position);
+        mix(count, heard.out(), false);
+        for (size_t n = 0; n < d_chains.size(); ++n)
+            d_chains[n].delay({heard[n], count});
+    }
 }
 
 void array_model::read(size_t count, output_planes out)
 {
-    constexpr size_t piece = 2048;
-    for (size_t done = 0; done < count; done += piece)
-        read_piece(std::min(piece, count - done), done, out);
+    if (d_position < d_longest_lag)
+        hear_before_start();
+    double mean_power = d_noise_power;
+    for (const auto& s : d_sources)
+        mean_power += s.amplitude * s.amplitude * s.mean_power;
+
+    for (size_t done = 0; done < count; done += piece_samples) {
+        const size_t length = std::min(piece_samples, count - done);
+        const std::vector<cfloat*> to = advanced(out, done);
+        mix(length, to, true);
+        for (size_t n = 0; n < to.size(); ++n)
+            d_chains[n].receive({to[n], length}, d_noise_power, mean_power);
+    }
 }
 
 } // namespace gr::noncoherent

@@ -1,14 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "channel/antenna_chain.h"
 #include "channel/interferers.h"
 #include "channel/multipath.h"
 #include "channel/oscillator.h"
+#include "support/samples.h"
+
+#include <gnuradio/noncoherent/channel_settings.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
 
 namespace gr::noncoherent {
 
-/// Emitters, multipath, antenna errors and noise. The output depends on the settings and
-/// the inputs alone, not on how the streams are cut into calls.
+/// Emitters, multipath, antenna errors and receivers. The output depends on the settings
+/// and the inputs alone, not on how the streams are cut into calls.
 class array_model
 {
 public:
@@ -18,6 +26,12 @@ public:
 
     /// Push an input's samples here; it says how many an output needs.
     oscillator& input(size_t index) { return d_sources[d_inputs[index]].stream; }
+
+    /// How many zeros must follow an input for every antenna to hear its last sample.
+    size_t tail(size_t index) const
+    {
+        return d_sources[d_inputs[index]].paths.lookahead() + d_longest_lag;
+    }
 
     /// Writes `count` samples per antenna. No input may have a shortfall.
     void read(size_t count, output_planes out);
@@ -35,24 +49,32 @@ private:
         oscillator stream;
         multipath paths;
         int emitter;
-        double share; ///< of the emitter's power
+        double scale;      ///< the power gain that brings it to its share of 0 dB
+        double mean_power; ///< of its samples
         double amplitude;
-        std::vector<cfloat>
-            history; ///< the longest delay's worth, then the current piece
+        /// The paths' memory, the current piece, and the paths' lookahead.
+        std::vector<cfloat> history;
     };
 
+    void add_emitter(const emitter& e,
+                     const waveform_settings& format,
+                     const channel_settings& settings,
+                     generator& seeds,
+                     generator radio_seeds);
     void require_emitter(int emitter) const;
     void renew_weights();
-    void read_piece(size_t count, size_t offset, output_planes out);
+    void mix(size_t count, output_planes out, bool inputs_started);
+    void hear_before_start();
 
     double d_signal_power;
     double d_oversampling; ///< FFT size over carriers
     float d_noise_power = 0;
-    uint64_t d_noise_key;
     uint64_t d_hold = 2048; ///< samples for which the taps stay the same
     uint64_t d_position = 0;
     bool d_fading = false;
     bool d_stale = true;
+    size_t d_longest_lag = 0;
+    std::vector<antenna_chain> d_chains;
     std::vector<source> d_sources;
     std::vector<size_t> d_inputs;
     std::vector<cfloat> d_gains;

@@ -1,17 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/multipath.h"
-#include "ofdm/preamble.h"
+#include "channel/interferers.h"
+#include "channel/interpolator.h"
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
 #include <set>
 
 namespace gr::noncoherent {
 
 namespace {
 
-/// A cluster's share of power at each delay from its first.
-std::vector<double> exponential_profile(const cluster& c)
+/// Enough for the sum of a cluster's rays to fade as a Gaussian does.
+constexpr size_t rays_per_cluster = 64;
+
+void require_cluster(const cluster& c)
 {
     require_range("angle", c.angle, -180, 180);
     require_range("angle_spread", c.angle_spread, 0, 360);
@@ -19,7 +24,25 @@ std::vector<double> exponential_profile(const cluster& c)
     require_range("max_delay", c.max_delay, 0, 4096);
     require_range("delay", c.delay, 0, 1e6);
     require_range("a cluster's power_db", c.power_db, -100, 100);
-    std::vector<double> profile(c.delay_spread > 0 ? c.max_delay + 1 : 1, 1.0);
+    require_range("fine_delay", c.fine_delay, 0, 1);
+    require_range("direct_share", c.direct_share, 0, 1);
+}
+
+/// The taps at which a cluster has rays. With rays between samples, all count as one.
+size_t profile_length(const cluster& c)
+{
+    return c.delay_spread > 0 && !c.between_samples ? c.max_delay + 1 : 1;
+}
+
+size_t rays_per_tap(const cluster& c)
+{
+    return std::max<size_t>(6, rays_per_cluster / profile_length(c));
+}
+
+/// A cluster's share of power at each delay from its first.
+std::vector<double> exponential_profile(const cluster& c)
+{
+    std::vector<double> profile(profile_length(c), 1.0);
     double sum = 1;
     for (size_t d = 1; d < profile.size(); ++d)
         sum += profile[d] = std::exp(-static_cast<double>(d) / c.delay_spread);
@@ -28,51 +51,90 @@ std::vector<double> exponential_profile(const cluster& c)
     return profile;
 }
 
+/// A delay drawn from the exponential profile, cut off at max_delay.
+double draw_echo_delay(const cluster& c, generator& random)
+{
+    if (c.delay_spread == 0)
+        return 0;
+    return -c.delay_spread *
+           std::log1p(random.uniform() * std::expm1(-c.max_delay / c.delay_spread));
+}
+
 } // namespace
 
 multipath::multipath(const emitter& source,
                      const waveform_settings& format,
                      size_t antennas,
                      double spacing,
-                     generator random)
-    : d_antennas(antennas), d_spacing(spacing)
+                     generator random,
+                     const std::vector<double>& skews,
+                     bool unscaled)
+    : d_antennas(antennas), d_spacing(spacing), d_unscaled(unscaled)
 {
     require_range("the number of clusters", source.clusters.size(), 1, 64);
     require_range("doppler", source.doppler, 0, 1);
+    std::for_each(source.clusters.begin(), source.clusters.end(), require_cluster);
+    for (const double skew : skews)
+        require_range("a skew", skew, -64, 64);
     draw_rays(source, format.fft_size, random);
+    place_taps(skews);
 
-    const bool tone = source.kind == "tone";
-    for (int column = 0; source.doppler == 0 && column < (tone ? 1 : format.carriers);
-         ++column)
-        d_band.push_back((source.carrier_offset +
-                          (tone ? 0 : carrier_frequency(column, format.carriers))) /
-                         format.fft_size);
+    if (source.doppler == 0)
+        for (const double frequency : emitter_band(source, format))
+            d_band.push_back((source.carrier_offset + frequency) / format.fft_size);
     set_angle(source.clusters[0].angle);
 }
 
 void multipath::draw_rays(const emitter& source, int fft_size, generator& random)
 {
-    std::set<int> delays;
-    for (const auto& c : source.clusters)
-        for (size_t d = exponential_profile(c).size(); d-- > 0;)
-            delays.insert(c.delay + d);
-    d_delays.assign(delays.begin(), delays.end());
-
+    // Each cluster's rays add up to this many times its power.
+    const double weight = rays_per_tap(source.clusters[0]);
     for (const auto& c : source.clusters) {
         const auto profile = exponential_profile(c);
-        const size_t first = std::lower_bound(d_delays.begin(), d_delays.end(), c.delay) -
-                             d_delays.begin();
-        const size_t rays = std::max<size_t>(6, 64 / profile.size());
-        for (size_t i = 0; i < profile.size() * rays; ++i) {
+        const size_t rays = rays_per_tap(c);
+        const double first = c.delay + c.fine_delay;
+        const double angle = c.angle - source.clusters[0].angle;
+        const double scattered = (1 - c.direct_share) * weight / rays;
+        for (size_t i = 0; scattered > 0 && i < profile.size() * rays; ++i) {
+            const size_t tap = i / rays;
             const double side = random.below(2) == 0 ? -1 : 1;
             d_rays.push_back(
-                {first + i / rays,
-                 c.angle - source.clusters[0].angle +
-                     side * random.exponential() * c.angle_spread / 2,
+                {first + (c.between_samples ? draw_echo_delay(c, random) : tap),
+                 angle + side * random.exponential() * c.angle_spread / 2,
                  source.doppler / fft_size * std::cos(two_pi * random.uniform()),
-                 random.gaussian() * std::sqrt(profile[i / rays])});
+                 random.gaussian() * std::sqrt(profile[tap] * scattered)});
         }
+        const double power = weight * from_db(c.power_db);
+        if (c.direct_share > 0)
+            d_rays.push_back({first, angle, 0,
+                              std::polar(std::sqrt(c.direct_share * power),
+                                         two_pi * random.uniform())});
+        d_expected_power += power;
     }
+}
+
+void multipath::place_taps(const std::vector<double>& skews)
+{
+    std::set<int> delays;
+    std::vector<int> firsts;
+    for (const auto& r : d_rays)
+        for (size_t n = 0; n < d_antennas; ++n) {
+            const double delay = r.delay + (skews.empty() ? 0 : skews[n]);
+            const int whole = static_cast<int>(std::ceil(delay));
+            std::optional<int> phase;
+            if (delay != whole)
+                phase = std::min<int>((whole - delay) * interpolator_phases,
+                                      interpolator_phases - 1);
+            firsts.push_back(phase ? whole - interpolator_reach : whole);
+            for (int i = 0; i < (phase ? 2 * interpolator_reach : 1); ++i)
+                delays.insert(firsts.back() + i);
+            d_arrivals.push_back({0, phase});
+        }
+    d_delays.assign(delays.begin(), delays.end());
+    for (size_t i = 0; i < firsts.size(); ++i)
+        d_arrivals[i].tap =
+            std::lower_bound(d_delays.begin(), d_delays.end(), firsts[i]) -
+            d_delays.begin();
 }
 
 void multipath::set_angle(double degrees)
@@ -86,7 +148,11 @@ void multipath::set_angle(double degrees)
             d_responses.push_back(r.gain * std::polar(1.0, two_pi * step * n));
         power += std::norm(r.gain);
     }
-    const double scale = 1 / std::sqrt(d_band.empty() ? power : realised_power());
+    if (d_unscaled)
+        power = d_expected_power;
+    else if (!d_band.empty())
+        power = realised_power();
+    const double scale = 1 / std::sqrt(power);
     for (auto& response : d_responses)
         response *= scale;
 }
@@ -114,9 +180,18 @@ std::vector<cdouble> multipath::taps(double time) const
     std::vector<cdouble> h(d_antennas * d_delays.size());
     for (size_t r = 0; r < d_rays.size(); ++r) {
         const cdouble turn = std::polar(1.0, two_pi * d_rays[r].doppler * time);
-        for (size_t n = 0; n < d_antennas; ++n)
-            h[n * d_delays.size() + d_rays[r].tap] +=
-                turn * d_responses[r * d_antennas + n];
+        for (size_t n = 0; n < d_antennas; ++n) {
+            const auto& [tap, phase] = d_arrivals[r * d_antennas + n];
+            const cdouble gain = turn * d_responses[r * d_antennas + n];
+            cdouble* to = &h[n * d_delays.size() + tap];
+            if (!phase) {
+                *to += gain;
+                continue;
+            }
+            const auto pulse = interpolator_taps(*phase); // the oldest sample's first
+            for (auto weight = pulse.rbegin(); weight != pulse.rend(); ++weight)
+                *to++ += gain * static_cast<double>(weight->real());
+        }
     }
     return h;
 }

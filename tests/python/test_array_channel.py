@@ -3,29 +3,10 @@
 
 import numpy as np
 import pytest
-from flow import collect, connect_arrays, gaussian
-from gnuradio import blocks, gr, noncoherent as nc
+from channel_tools import ONE_PATH, heard
+from flow import gaussian
+from gnuradio import noncoherent as nc
 from scipy.special import j0
-
-FORM = nc.waveform()
-ONE_PATH = [nc.cluster(30, 0, 0)]
-
-
-def heard(inputs, antennas, count=None, chunk=None, adjust=None, **settings):
-    graph = gr.top_block()
-    channel = nc.array_channel(FORM, antennas, **{"snr_db": 200, **settings})
-    connect_arrays(graph, inputs, channel)
-    if adjust:
-        adjust(channel)
-    if chunk:
-        channel.set_max_noutput_items(chunk)
-    sinks = []
-    for port in range(antennas):
-        head = blocks.head(gr.sizeof_gr_complex, count or len(inputs[0]))
-        graph.connect((channel, port), head)
-        sinks.append(collect(graph, head, 1))
-    graph.run()
-    return np.array([sink().ravel() for sink in sinks])
 
 
 def band_power(samples):

@@ -4,6 +4,9 @@
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/channel_settings.h>
 
+#include <memory>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Simulates what an antenna array hears: multipath, interferers, oscillator offsets,
@@ -15,7 +18,8 @@ namespace gr::noncoherent {
 /// Tags are not passed on, since they would not cross the air.
 ///
 /// NaN and infinite inputs count as zero. The output ends with the shortest input; under
-/// a clock offset, 16 samples before it.
+/// a clock offset, 16 samples before it. With lags it runs on for the longest of them, so
+/// that every antenna hears the whole input.
 class NONCOHERENT_API array_channel : virtual public gr::block
 {
 public:
