@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/mixer.h"
 #include "kernels/vectors.h"
-#include "ofdm/fourier.h"
+#include "support/fourier.h"
 
 #include <algorithm>
 #include <cmath>
