@@ -2,11 +2,33 @@
 
 find_package(UHD 4.0 QUIET)
 if(NOT UHD_FOUND)
-    message(STATUS "UHD 4 not found: building without the virtual USRP")
+    message(WARNING "Building without the virtual USRP, since UHD 4 was not found")
     return()
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
+
+# A device implements UHD's own interfaces, which change between releases. With a release that
+# nobody has compiled it against, a trial decides, so that the rest of the module still builds.
+if(UHD_VERSION VERSION_LESS 4.1 OR UHD_VERSION VERSION_GREATER_EQUAL 4.11)
+    if(NOT NONCOHERENT_UHD_TRIED STREQUAL UHD_VERSION)
+        set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+        set(folders ${UHD_INCLUDE_DIRS} ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/lib)
+        try_compile(compiles ${CMAKE_CURRENT_BINARY_DIR}/trial SOURCES ${sources}
+            CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${folders}" -DCMAKE_UNITY_BUILD=ON
+                        -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+            LINK_LIBRARIES gnuradio::gnuradio-runtime Volk::volk nlohmann_json::nlohmann_json
+            OUTPUT_VARIABLE errors)
+        if(NOT compiles)
+            file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/trial.log "${errors}")
+            message(WARNING "Building without the virtual USRP, which does not compile with UHD "
+                "${UHD_VERSION}. Real USRPs do not need it. See ${CMAKE_CURRENT_BINARY_DIR}/trial.log")
+            return()
+        endif()
+        set(NONCOHERENT_UHD_TRIED ${UHD_VERSION} CACHE INTERNAL "The UHD that passed the trial")
+    endif()
+endif()
+
 add_library(noncoherent-virtual-usrp MODULE ${sources})
 target_include_directories(noncoherent-virtual-usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
 # Every UHD program on the machine loads this, so it takes the recording code from the

@@ -5,9 +5,14 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+#include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <string>
+#include <system_error>
 #include <utility>
+#include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
 namespace {
@@ -82,9 +87,10 @@ sigmf_writer& capture::writer()
     const auto& parts = saved->info().captures;
     block samples(d_channels, block::value_type(block_length));
     const auto rows = rows_of(samples);
-    for (std::size_t i = 0; i < parts.size(); i++) {
+    for (std::size_t i = 0; i < parts.size() && parts[i].start < d_written; i++) {
         d_writer->new_capture(0, parts[i].frequency);
-        const std::uint64_t end = i + 1 < parts.size() ? parts[i + 1].start : d_written;
+        const std::uint64_t end =
+            i + 1 < parts.size() ? std::min(parts[i + 1].start, d_written) : d_written;
         while (const std::size_t count = saved->read(
                    rows.data(),
                    std::min<std::uint64_t>(block_length, end - saved->position())))
@@ -123,6 +129,20 @@ void capture::write_silence(std::size_t count)
 {
     for (std::size_t done = 0; d_written > 0 && done < count; done += block_length)
         write(block(d_channels, block::value_type(std::min(block_length, count - done))));
+}
+
+void capture::cut(std::uint64_t count)
+{
+    if (d_written == 0)
+        return;
+    save();
+    d_written -= std::min(count, d_written - 1); // a recording cannot be empty
+    std::erase_if(d_bursts, [&](const burst& b) { return b.start >= d_written; });
+    if (burst& last = d_bursts.back(); last.start + last.count > d_written) {
+        last.count = d_written - last.start;
+        last.faults += last.faults.empty() ? "cut off" : "; cut off";
+    }
+    writer();
 }
 
 void capture::save()

@@ -5,6 +5,11 @@
 
 #include <gnuradio/noncoherent/recording.h>
 
+#include <complex>
+#include <cstdint>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent::virtual_usrp {
 
 /// What the device transmits, as SigMF with one annotation per burst. It goes to
@@ -26,6 +31,9 @@ public:
     void end_burst(const std::string& faults);
     /// Nothing is written before the first burst.
     void write_silence(std::size_t count);
+
+    /// Forgets the last `count` samples, which never reached the air.
+    void cut(std::uint64_t count);
 
     /// Puts all that has been sent under its final name. More may follow.
     void save();

@@ -9,6 +9,13 @@
 #include <uhd/exception.hpp>
 #include <uhd/utils/static.hpp>
 
+#include <algorithm>
+#include <exception>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent::virtual_usrp {
 namespace {
 
@@ -25,6 +32,8 @@ side receive_side(const settings& args)
                 "The " + std::to_string(recording.channels()) + " channels of " +
                     args.file + " do not divide among " + std::to_string(args.mboards) +
                     " motherboards");
+        require(args.imitates != model::twinrx || recording.channels() % 2 == 0,
+                "A TwinRX has two channels, but " + args.file + " has an odd number");
         return {true, recording.channels() / args.mboards, recording.rate(), ""};
     } catch (const std::exception& error) {
         return {true, 1, 0, error.what()};
@@ -79,8 +88,12 @@ private:
         const bool sc16 = require_choice("cpu_format", args.cpu_format, {"fc32", "sc16"});
         const auto packet =
             in_range("spp", args.args.cast("spp", default_packet), 1, 1e6);
-        return std::make_shared<Streamer>(
-            d_radio, find_ports(*_tree, which, args.channels), sc16, packet);
+        const std::vector<port> ports = find_ports(*_tree, which, args.channels);
+        const std::lock_guard lock(d_radio->mutex);
+        d_radio->streamed_channels = std::max(d_radio->streamed_channels, ports.size());
+        d_radio->choose_master_clock(which.receives ? d_radio->rx_rate
+                                                    : d_radio->tx_rate);
+        return std::make_shared<Streamer>(d_radio, ports, sc16, packet);
     }
 
     std::shared_ptr<radio> d_radio;

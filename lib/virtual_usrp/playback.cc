@@ -4,6 +4,9 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <complex>
+#include <cstdint>
+#include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
 

@@ -5,6 +5,10 @@
 
 #include <gnuradio/noncoherent/recording.h>
 
+#include <complex>
+#include <cstdint>
+#include <vector>
+
 namespace gr::noncoherent::virtual_usrp {
 
 /// A position that no stream reaches, with room to add to it.

@@ -8,6 +8,9 @@
 #include <uhd/usrp/subdev_spec.hpp>
 
 #include <algorithm>
+#include <mutex>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
 namespace {
@@ -15,8 +18,8 @@ namespace {
 using names = std::vector<std::string>;
 using uhd::usrp::subdev_spec_t;
 
-constexpr double nominal_tick_rate = 200e6;
 constexpr int most_decimation = 1024;
+constexpr int twinrx_channels = 2; ///< to a slot; other models have all theirs in slot A
 
 uhd::fs_path board_path(int board) { return uhd::fs_path("/mboards") / board; }
 
@@ -82,7 +85,10 @@ uhd::property<double>& add_dsp(uhd::property_tree& tree,
     double* const rate = which.receives ? &state.rx_rate : &state.tx_rate;
     auto& value = add_ranged(tree, path / "rate", rates_of(state.args, which), *rate);
     *rate = value.get();
-    value.add_coerced_subscriber(locked(state, [rate](double r) { *rate = r; }));
+    value.add_coerced_subscriber(locked(state, [&state, rate](double r) {
+        state.choose_master_clock(r);
+        *rate = r;
+    }));
 
     // A problem must be thrown before the flowgraph starts, where it would hang. USRP
     // Source reads the rate as it is made. So does USRP Sink, but it does not survive an
@@ -101,17 +107,40 @@ uhd::property<double>& add_dsp(uhd::property_tree& tree,
                       {-nominal_tick_rate / 2, nominal_tick_rate / 2}, 0);
 }
 
+/// A TwinRX has two channels and two connectors, and can switch either to either.
+void add_twinrx_antenna(uhd::property_tree& tree,
+                        radio& state,
+                        const uhd::fs_path& path,
+                        port where)
+{
+    const int first = where.index - where.index % twinrx_channels;
+    add_choice(tree, path, {"RX1", "RX2"})
+        .add_coerced_subscriber(locked(state,
+                                       [&state, where, first](const std::string& name) {
+                                           state.connectors[where.index] =
+                                               name == "RX1" ? first : first + 1;
+                                       }))
+        .set(where.index == first ? "RX1" : "RX2");
+}
+
 /// Returns the frequency of the LO.
 uhd::property<double>& add_front_end(uhd::property_tree& tree,
                                      radio& state,
                                      const uhd::fs_path& path,
-                                     const side& which)
+                                     const side& which,
+                                     port where)
 {
-    tree.create<std::string>(path / "name").set(which.receives ? "Playback" : "Capture");
+    auto& name = tree.create<std::string>(path / "name");
+    if (which.receives && state.args.imitates == model::twinrx) {
+        name.set("TwinRX RX" + std::to_string(where.index % twinrx_channels));
+        add_twinrx_antenna(tree, state, path / "antenna", where);
+    } else {
+        name.set(which.receives ? "Playback" : "Capture");
+        add_choice(tree, path / "antenna",
+                   which.receives ? names{"RX2", "TX/RX"} : names{"TX/RX"});
+    }
     tree.create<std::string>(path / "connection").set("IQ");
     tree.create<bool>(path / "use_lo_offset").set(false);
-    add_choice(tree, path / "antenna",
-               which.receives ? names{"RX2", "TX/RX"} : names{"TX/RX"});
     add_ranged(tree, path / "gains" / "PGA", {0, which.receives ? 76.0 : 89.75, 0.25}, 0);
     add_ranged(tree, path / "bandwidth", {200e3, 56e6}, 56e6);
     tree.create<uhd::sensor_value_t>(path / "sensors" / "lo_locked")
@@ -147,10 +176,9 @@ void add_motherboard(uhd::property_tree& tree, radio& state, int board)
     eeprom["serial"] = "virtual" + std::to_string(board);
     tree.create<uhd::usrp::mboard_eeprom_t>(path / "eeprom").set(eeprom);
     tree.create<std::string>(path / "name").set(product);
-    const double master = state.args.master_clock_rate;
-    tree.create<double>(path / "tick_rate").set_publisher([master] {
-        return master > 0 ? master : nominal_tick_rate;
-    });
+    tree.create<double>(path / "tick_rate").set_publisher(locked(state, [&state] {
+        return state.master_clock_rate;
+    }));
     add_time(tree, state, board);
 
     const names sources{"internal", "external", "gpsdo"};
@@ -180,22 +208,30 @@ void add_side(uhd::property_tree& tree, radio& state, int board, const side& whi
 {
     const uhd::fs_path path = board_path(board);
     const std::string xx = prefix(which);
+    const bool twinrx = which.receives && state.args.imitates == model::twinrx;
     subdev_spec_t all;
     for (int i = 0; i < which.ports_per_board; i++) {
         auto& shift = add_dsp(tree, state, path / (xx + "dsps") / i, which);
-        auto& lo = add_front_end(tree, state, path / "dboards/A" / (xx + "frontends") / i,
-                                 which);
         const port where{board, board * which.ports_per_board + i};
+        const int slot = twinrx ? i / twinrx_channels : 0;
+        all.emplace_back(std::string(1, 'A' + slot),
+                         std::to_string(i - slot * twinrx_channels));
+        auto& lo = add_front_end(tree, state,
+                                 path / "dboards" / all.back().db_name /
+                                     (xx + "frontends") / all.back().sd_name,
+                                 which, where);
         if (which.receives)
             lo.add_coerced_subscriber(
                 locked(state, [&state, where](double) { state.retune(where); }));
         else // a tune sets the LO first and the DSP last
             shift.add_coerced_subscriber(locked(
                 state, [&state, &lo](double hz) { state.tx_frequency = lo.get() + hz; }));
-        all.emplace_back("A", std::to_string(i));
+        if (all.back().sd_name == "0") {
+            const uhd::fs_path codec = path / (xx + "codecs") / all.back().db_name;
+            tree.create<std::string>(codec / "name").set("None");
+            tree.create<int>(codec / "gains"); // listed, so it must exist
+        }
     }
-    tree.create<std::string>(path / (xx + "codecs") / "A" / "name").set("None");
-    tree.create<int>(path / (xx + "codecs") / "A" / "gains"); // listed, so it must exist
 
     tree.create<subdev_spec_t>(path / (xx + "subdev_spec"))
         .set_coercer([all](const subdev_spec_t& spec) {
@@ -218,8 +254,9 @@ find_ports(uhd::property_tree& tree, const side& which, std::vector<std::size_t>
     for (int board = 0; board < boards; board++) {
         const uhd::fs_path path = board_path(board) / (prefix(which) + "subdev_spec");
         for (const auto& pair : tree.access<subdev_spec_t>(path).get())
-            all.push_back(
-                {board, board * which.ports_per_board + std::stoi(pair.sd_name)});
+            all.push_back({board, board * which.ports_per_board +
+                                      (pair.db_name[0] - 'A') * twinrx_channels +
+                                      std::stoi(pair.sd_name)});
     }
     if (channels.empty())
         channels.push_back(0);

@@ -5,6 +5,9 @@
 
 #include <uhd/property_tree.hpp>
 
+#include <string>
+#include <vector>
+
 /// The property tree through which uhd::usrp::multi_usrp drives a device.
 namespace gr::noncoherent::virtual_usrp {
 

@@ -1,15 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "virtual_usrp/radio.h"
+#include "virtual_usrp/models.h"
 
+#include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <utility>
 
 namespace gr::noncoherent::virtual_usrp {
 
 radio::radio(const settings& parsed)
-    : args(parsed), clock(parsed), command_time(parsed.mboards), d_generator(parsed.seed)
+    : args(parsed),
+      clock(parsed),
+      command_time(parsed.mboards),
+      master_clock_rate(parsed.master_clock_rate > 0 ? parsed.master_clock_rate
+                                                     : nominal_tick_rate),
+      d_generator(parsed.seed)
 {
+    if (args.imitates == model::b210 && args.master_clock_rate == 0) {
+        master_clock_rate = 16e6;
+        clock.set_time_now(0, uhd::time_spec_t(2.0)); // it counts while UHD sets it up
+    }
 }
 
 void radio::retune(port where)
@@ -35,27 +48,54 @@ double radio::settle(double instant)
                                    : next->first;
 }
 
-void radio::post(uhd::async_metadata_t::event_code_t code, const uhd::time_spec_t& time)
+void radio::choose_master_clock(double rate)
+{
+    if (args.imitates != model::b210 || args.master_clock_rate > 0)
+        return;
+    const double chosen = b210_master_clock(rate, streamed_channels);
+    const double ticks =
+        clock.time_at(0, clock.now()).get_real_secs() * master_clock_rate;
+    if (std::exchange(master_clock_rate, chosen) != chosen)
+        clock.set_time_now(0, uhd::time_spec_t(ticks / chosen));
+}
+
+void radio::post(uhd::async_metadata_t::event_code_t code,
+                 std::size_t channel,
+                 int board,
+                 double instant)
 {
     constexpr std::size_t depth = 1000;
     if (d_events.size() == depth)
-        d_events.pop_front();
+        d_events.erase(d_events.begin());
     uhd::async_metadata_t event{};
+    event.channel = channel;
     event.has_time_spec = true;
-    event.time_spec = time;
+    event.time_spec = clock.time_at(board, instant);
     event.event_code = code;
-    d_events.push_back(event);
+    d_events.emplace(args.realtime ? instant : 0, event);
     d_posted.notify_all();
 }
 
 bool radio::next_event(uhd::async_metadata_t& event, double timeout)
 {
+    using seconds = std::chrono::duration<double>;
+    const auto called = std::chrono::steady_clock::now();
     std::unique_lock lock(mutex);
-    if (!d_posted.wait_for(lock, std::chrono::duration<double>(timeout),
-                           [this] { return !d_events.empty(); }))
-        return false;
-    event = d_events.front();
-    d_events.pop_front();
+    while (true) {
+        double wait =
+            timeout - seconds(std::chrono::steady_clock::now() - called).count();
+        if (!d_events.empty()) {
+            const double early =
+                args.realtime ? d_events.begin()->first - clock.now() : 0;
+            if (early <= 0)
+                break;
+            wait = std::min(wait, early);
+        }
+        if (wait <= 0)
+            return false;
+        d_posted.wait_for(lock, seconds(wait));
+    }
+    event = d_events.extract(d_events.begin()).mapped();
     return true;
 }
 

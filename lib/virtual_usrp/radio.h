@@ -8,10 +8,11 @@
 
 #include <complex>
 #include <condition_variable>
-#include <deque>
 #include <map>
 #include <mutex>
 #include <random>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
 
@@ -19,6 +20,8 @@ using sample = std::complex<float>;
 
 /// Samples per packet, unless the stream arguments give `spp`.
 inline constexpr std::size_t default_packet = 2000;
+/// The master clock of a device that is given none, in Hz.
+inline constexpr double nominal_tick_rate = 200e6;
 /// The sc16 value of a sample of 1.0.
 inline constexpr float full_scale = 32767;
 
@@ -41,8 +44,16 @@ struct radio {
     /// infinity.
     double settle(double instant);
 
-    /// Queues a transmit event. Like UHD's own queue, it forgets the oldest when full.
-    void post(uhd::async_metadata_t::event_code_t code, const uhd::time_spec_t& time);
+    /// A B210 chooses its master clock anew with each rate and each streamer. Its counter
+    /// of ticks runs on, so the time that the count stands for jumps.
+    void choose_master_clock(double rate);
+
+    /// Queues a transmit event, which in real time does not arrive before its instant.
+    /// Like UHD's own queue, it forgets the oldest when full.
+    void post(uhd::async_metadata_t::event_code_t code,
+              std::size_t channel,
+              int board,
+              double instant);
     /// Waits up to `timeout` seconds for an event. Takes `mutex` itself.
     bool next_event(uhd::async_metadata_t& event, double timeout);
 
@@ -52,10 +63,14 @@ struct radio {
     timebase clock;
     std::vector<uhd::time_spec_t> command_time; ///< per board; zero means at once
 
+    double master_clock_rate;
+    std::size_t streamed_channels = 1; ///< the most that a streamer has had
     double rx_rate = 1e6;
     double tx_rate = 1e6;
     double tx_frequency = 0;
     std::map<int, sample> phases; ///< by receive port; absent means 1
+    std::map<int, int>
+        connectors; ///< likewise, whose antenna it hears; absent means its own
 
     bool played_out = false; ///< the recording has ended
     int bursts = 0;
@@ -64,7 +79,7 @@ struct radio {
 private:
     std::mt19937_64 d_generator;
     std::multimap<double, std::pair<int, sample>> d_retunes;
-    std::deque<uhd::async_metadata_t> d_events;
+    std::multimap<double, uhd::async_metadata_t> d_events; ///< by when they arrive
     std::condition_variable d_posted;
 };
 

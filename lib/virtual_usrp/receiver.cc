@@ -1,13 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "virtual_usrp/receiver.h"
+#include "virtual_usrp/models.h"
 
 #include <uhd/exception.hpp>
 #include <uhd/utils/log.hpp>
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <numeric>
 #include <utility>
+#include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
 
@@ -209,12 +216,26 @@ std::size_t receiver::recv(const buffs_type& buffers,
 
 void receiver::deliver(const buffs_type& buffers, std::size_t count)
 {
+    if (d_radio->args.imitates == model::n310 &&
+        std::exchange(d_response_rate, d_rate) != d_rate)
+        d_response = decimator_response(std::lround(d_radio->master_clock_rate / d_rate));
+    const std::size_t reach = d_response.size() / 2;
     for (auto& [board, source] : d_playbacks)
-        source.load(d_position + d_skews[board], count);
-    std::vector<sample> turned;
+        source.load(d_position + d_skews[board] - reach, count + 2 * reach);
+
+    std::vector<sample> filtered, turned;
     for (std::size_t i = 0; i < d_ports.size(); i++) {
-        const sample* samples =
-            d_playbacks.at(d_ports[i].board).channel(d_ports[i].index);
+        const int antenna =
+            d_radio->connectors.try_emplace(d_ports[i].index, d_ports[i].index)
+                .first->second;
+        const sample* samples = d_playbacks.at(d_ports[i].board).channel(antenna);
+        if (!d_response.empty()) {
+            filtered.resize(count);
+            for (std::size_t k = 0; k < count; k++)
+                filtered[k] = std::inner_product(d_response.begin(), d_response.end(),
+                                                 samples + k, sample());
+            samples = filtered.data();
+        }
         if (const auto phase = d_radio->phases.find(d_ports[i].index);
             phase != d_radio->phases.end()) {
             turned.resize(count);

@@ -3,8 +3,14 @@
 
 #include "virtual_usrp/playback.h"
 #include "virtual_usrp/radio.h"
+#include "virtual_usrp/streamers.h"
 
 #include <uhd/stream.hpp>
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
 
@@ -13,7 +19,7 @@ namespace gr::noncoherent::virtual_usrp {
 /// Positions are those of `playback`. The first start
 /// plays from `skip`, and a later one from where the last stopped. An overflow moves the
 /// position and the time stamp on together, so the samples between are really lost.
-class receiver : public uhd::rx_streamer
+class receiver : public any_rx_streamer
 {
 public:
     receiver(std::shared_ptr<radio> shared,
@@ -58,6 +64,9 @@ private:
     std::int64_t d_anchor;  ///< the position that is sampled at d_anchor_instant
     double d_anchor_instant = 0;
     double d_rate;
+
+    std::vector<float> d_response; ///< of the down-converter; empty if it is flat
+    double d_response_rate = 0;
 };
 
 } // namespace gr::noncoherent::virtual_usrp

@@ -10,6 +10,7 @@
 #include <charconv>
 #include <cmath>
 #include <sstream>
+#include <system_error>
 
 namespace gr::noncoherent::virtual_usrp {
 namespace {
@@ -50,6 +51,15 @@ std::vector<std::string> to_items(const std::string& text)
     return items;
 }
 
+std::vector<std::int64_t> to_positions(const std::string& key, const std::string& text)
+{
+    std::vector<std::int64_t> positions;
+    for (const std::string& item : to_items(text))
+        positions.push_back(to_count(key, item, 0, most_samples));
+    std::sort(positions.begin(), positions.end());
+    return positions;
+}
+
 } // namespace
 
 settings::settings(const uhd::device_addr_t& address)
@@ -68,6 +78,11 @@ settings::settings(const uhd::device_addr_t& address)
             skip = to_count(key, text, 0, most_samples);
         } else if (key == "capture") {
             capture = text;
+        } else if (key == "model") {
+            imitates =
+                model{require_choice(key, text, {"none", "b210", "twinrx", "n310"})};
+        } else if (key == "num_send_frames") {
+            send_frames = to_count(key, text, 1, 1e6);
         } else if (key == "mboards") {
             mboards = to_count(key, text, 1, 64);
         } else if (key == "master_clock_rate") {
@@ -77,15 +92,17 @@ settings::settings(const uhd::device_addr_t& address)
         } else if (key == "buffer") {
             buffer = to_number(key, text, 1e-3, 3600);
         } else if (key == "overflow_at") {
-            for (const std::string& item : to_items(text))
-                overflow_at.push_back(to_count(key, item, 0, most_samples));
-            std::sort(overflow_at.begin(), overflow_at.end());
+            overflow_at = to_positions(key, text);
         } else if (key == "overflow_every") {
             overflow_every = to_count(key, text, 2, most_samples);
         } else if (key == "overflow_length") {
             overflow_length = to_count(key, text, 1, most_samples);
         } else if (key == "stall_at") {
             stall_at = to_count(key, text, 0, most_samples);
+        } else if (key == "underflow_at") {
+            underflow_at = to_positions(key, text);
+        } else if (key == "underflow_length") {
+            underflow_length = to_count(key, text, 1, most_samples);
         } else if (key == "retune_phases") {
             retune_phases = to_flag(key, text);
         } else if (key == "seed") {
@@ -102,6 +119,8 @@ settings::settings(const uhd::device_addr_t& address)
             UHD_LOGGER_WARNING(product) << "Ignoring the argument '" << key << "'";
         }
     }
+    if (imitates == model::n310 && master_clock_rate == 0)
+        master_clock_rate = 125e6;
     require(overflow_every == 0 || overflow_every > overflow_length,
             "overflow_every must exceed overflow_length, or no sample would arrive");
 }

@@ -15,6 +15,9 @@ namespace gr::noncoherent::virtual_usrp {
 /// The name under which the device logs, and signs its captures.
 inline constexpr const char* product = "Virtual USRP";
 
+/// Whose peculiarities the device imitates. models.h has them.
+enum class model { none, b210, twinrx, n310 };
+
 /// The device address, parsed. docs/usrp.md describes each argument. Positions and
 /// lengths are in samples per channel, counted from the start of the recording and on
 /// through its repeats.
@@ -29,15 +32,19 @@ struct settings {
     std::int64_t skip = 0;
     std::string capture;
 
+    model imitates = model::none;
     int mboards = 1;
     double master_clock_rate = 0; ///< Hz; 0 when any rate will do
     bool realtime = false;
     double buffer = 0.25; ///< seconds
+    int send_frames = 0;  ///< packets that the host queues, in front of that buffer
 
     std::vector<std::int64_t> overflow_at; ///< ascending
     std::int64_t overflow_every = 0;
     std::int64_t overflow_length = 10000;
     std::optional<std::int64_t> stall_at;
+    std::vector<std::int64_t> underflow_at; ///< ascending; counts the samples sent
+    std::int64_t underflow_length = 10000;
     bool retune_phases = false;
     std::uint64_t seed = 1;
     bool no_reference = false;

@@ -5,12 +5,29 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <cstdint>
+#include <exception>
+#include <memory>
+#include <mutex>
+#include <optional>
 #include <span>
+#include <string>
 #include <thread>
 #include <utility>
+#include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
+
+namespace {
+
+/// Samples between the starts of neighbouring channels that have no time to go by. On a
+/// radio it is the time that a packet takes to cross the link. This is more than the
+/// usual prefix.
+constexpr std::size_t untimed_skew = 50;
+
+} // namespace
 
 transmitter::transmitter(std::shared_ptr<radio> shared,
                          std::vector<port> ports,
@@ -32,6 +49,13 @@ transmitter::~transmitter()
             fault("no end of burst");
             end_burst();
         }
+        // Closing cancels the transfers that the host has queued for the device.
+        const settings& args = d_radio->args;
+        const double queued = d_busy_until - d_radio->clock.now() - args.buffer;
+        if (args.realtime && args.send_frames > 0 && queued > 0) {
+            fault("cut off");
+            d_capture.cut(std::llround(queued * d_radio->tx_rate));
+        }
         d_capture.save();
     } catch (const std::exception& error) {
         UHD_LOGGER_ERROR(product) << error.what();
@@ -51,22 +75,16 @@ std::size_t transmitter::send(const buffs_type& buffers,
             d_announced.reset();
             if (d_in_burst)
                 end_burst();
+            else // UHD sends it as a burst of one zero
+                post(uhd::async_metadata_t::EVENT_CODE_BURST_ACK, d_busy_until);
             d_capture.save();
         } else if (metadata.start_of_burst) {
             d_announced = metadata;
         }
         return 0;
     }
-
-    if (d_radio->args.realtime) {
-        const double wait = d_busy_until - d_radio->clock.now() - d_radio->args.buffer;
-        lock.unlock();
-        std::this_thread::sleep_for(
-            std::chrono::duration<double>(std::min(wait, timeout)));
-        if (wait > timeout)
-            return 0;
-        lock.lock();
-    }
+    if (!wait_for_room(lock, timeout))
+        return 0;
 
     uhd::tx_metadata_t flags = metadata;
     if (const auto announced = std::exchange(d_announced, std::nullopt)) {
@@ -77,20 +95,36 @@ std::size_t transmitter::send(const buffs_type& buffers,
         fault("no end of burst");
         end_burst();
     }
-    if (!d_in_burst) {
+    if (!d_in_burst)
         begin_burst(flags);
-    } else if (d_radio->args.realtime && !d_dropping &&
-               d_radio->clock.now() > d_busy_until) {
-        fault("underflow");
-        UHD_LOG_FASTPATH("U")
-        post(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW);
-        idle_until(d_radio->clock.now());
+
+    const auto& stalls = d_radio->args.underflow_at;
+    for (std::size_t done = 0, length = 0; done < count && !d_dropping; done += length) {
+        length = std::min(d_packet, count - done);
+        const auto stall = std::upper_bound(stalls.begin(), stalls.end(), d_taken);
+        if (stall != stalls.end())
+            length = std::min<std::size_t>(length, *stall - d_taken);
+        std::optional<uhd::time_spec_t> time;
+        if (flags.has_time_spec && (metadata.has_time_spec || done == 0))
+            time = flags.time_spec + uhd::time_spec_t(done / d_radio->tx_rate);
+        take_packet(convert(buffers, done, length), time);
     }
-    if (!d_dropping)
-        emit(buffers, count);
     if (metadata.end_of_burst)
         end_burst();
     return count;
+}
+
+bool transmitter::wait_for_room(std::unique_lock<std::mutex>& lock, double timeout)
+{
+    const settings& args = d_radio->args;
+    if (!args.realtime)
+        return true;
+    const double room = args.buffer + args.send_frames * d_packet / d_radio->tx_rate;
+    const double wait = d_busy_until - d_radio->clock.now() - room;
+    lock.unlock();
+    std::this_thread::sleep_for(std::chrono::duration<double>(std::min(wait, timeout)));
+    lock.lock();
+    return wait <= timeout;
 }
 
 void transmitter::begin_burst(const uhd::tx_metadata_t& metadata)
@@ -99,38 +133,96 @@ void transmitter::begin_burst(const uhd::tx_metadata_t& metadata)
         fault("no start of burst");
     if (!metadata.has_time_spec && d_ports.size() > 1)
         fault("several channels with no time to align them");
-
-    // Unpaced, only a time stamp puts silence between bursts.
-    const bool follows_on = !d_radio->args.realtime && d_radio->bursts > 0;
-    const double earliest = std::max(d_busy_until, d_radio->clock.deadline());
-    double instant = follows_on ? d_busy_until : earliest;
-    if (metadata.has_time_spec)
-        instant = d_radio->clock.instant_of(d_ports[0].board, metadata.time_spec);
-
     d_in_burst = true;
-    d_dropping = metadata.has_time_spec && instant < earliest - 0.5 / d_radio->tx_rate;
-    if (d_dropping) {
-        fault("late");
-        UHD_LOG_FASTPATH("L")
-        post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR);
-        return;
-    }
-    idle_until(instant);
-    d_capture.begin_burst(d_radio->tx_rate, d_radio->tx_frequency);
+    d_dropping = metadata.has_time_spec &&
+                 d_radio->clock.instant_of(d_ports[0].board, metadata.time_spec) <
+                     d_busy_until - 0.5 / d_radio->tx_rate;
+    if (d_dropping)
+        report_late(d_busy_until);
 }
 
 void transmitter::end_burst()
 {
-    if (!d_dropping) {
+    if (d_on_air) {
         std::string faults;
         for (const std::string& what : d_faults)
             faults += (faults.empty() ? "" : "; ") + what;
         d_capture.end_burst(faults);
         d_radio->bursts++;
-        post(uhd::async_metadata_t::EVENT_CODE_BURST_ACK);
     }
+    if (d_sending)
+        post(uhd::async_metadata_t::EVENT_CODE_BURST_ACK, d_busy_until);
     d_faults.clear();
-    d_in_burst = false;
+    d_in_burst = d_on_air = d_sending = false;
+}
+
+void transmitter::take_packet(capture::block samples,
+                              const std::optional<uhd::time_spec_t>& time)
+{
+    const settings& args = d_radio->args;
+    const std::size_t count = samples[0].size();
+    if (std::binary_search(args.underflow_at.begin(), args.underflow_at.end(), d_taken)) {
+        const double due =
+            time ? d_radio->clock.instant_of(d_ports[0].board, *time) : d_busy_until;
+        d_host_back = due + args.underflow_length / d_radio->tx_rate;
+    }
+    d_taken += count;
+
+    // Unpaced, the host is never late of its own accord.
+    const double arrival =
+        std::max(d_host_back, args.realtime ? d_radio->clock.now() : 0);
+    if (d_sending && arrival > d_busy_until + 0.5 / d_radio->tx_rate) {
+        fault("underflow");
+        UHD_LOG_FASTPATH("U")
+        post(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW, d_busy_until);
+        d_sending = false;
+    }
+    if (!d_sending && !start_sending(time, arrival))
+        return;
+
+    for (std::size_t i = 0; i < d_behind.size(); i++) {
+        samples[i].insert(samples[i].begin(), d_behind[i].begin(), d_behind[i].end());
+        d_behind[i].assign(samples[i].begin() + count, samples[i].end());
+        samples[i].resize(count);
+    }
+    d_capture.write(samples);
+    d_busy_until += count / d_radio->tx_rate;
+}
+
+/// Returns false for a packet that is late.
+bool transmitter::start_sending(const std::optional<uhd::time_spec_t>& time,
+                                double arrival)
+{
+    const double earliest = std::max({d_busy_until, arrival, d_radio->clock.deadline()});
+    // Unpaced, only a time stamp or underflow_at puts silence between samples.
+    const bool follows_on = !d_radio->args.realtime && (d_on_air || d_radio->bursts > 0);
+    double instant = follows_on ? std::max(d_busy_until, arrival) : earliest;
+    if (time) {
+        instant = d_radio->clock.instant_of(d_ports[0].board, *time);
+        if (instant < earliest - 0.5 / d_radio->tx_rate) {
+            report_late(earliest);
+            return false;
+        }
+    } else if (d_ports.size() > 1 &&
+               (d_faults.contains("underflow") || d_faults.contains("late"))) {
+        fault("channels out of step");
+    }
+
+    d_behind.clear();
+    for (std::size_t i = 0; !time && i < d_ports.size(); i++)
+        d_behind.emplace_back(i * untimed_skew);
+    idle_until(instant);
+    if (!std::exchange(d_on_air, true))
+        d_capture.begin_burst(d_radio->tx_rate, d_radio->tx_frequency);
+    d_sending = true;
+    return true;
+}
+
+void transmitter::report_late(double instant)
+{
+    fault("late");
+    UHD_LOG_FASTPATH("L")
+    post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR, instant);
 }
 
 void transmitter::idle_until(double instant)
@@ -141,19 +233,21 @@ void transmitter::idle_until(double instant)
     d_busy_until = instant;
 }
 
-void transmitter::emit(const buffs_type& buffers, std::size_t count)
+capture::block
+transmitter::convert(const buffs_type& buffers, std::size_t first, std::size_t count)
 {
-    std::vector<std::vector<sample>> channels(d_ports.size(), std::vector<sample>(count));
+    capture::block channels(d_ports.size(), std::vector<sample>(count));
     bool clipped = false;
     for (std::size_t i = 0; i < channels.size(); i++) {
         const std::span parts(reinterpret_cast<float*>(channels[i].data()), 2 * count);
         if (d_sc16) {
-            volk_16i_s32f_convert_32f(parts.data(),
-                                      static_cast<const std::int16_t*>(buffers[i]),
-                                      full_scale, parts.size());
+            volk_16i_s32f_convert_32f(
+                parts.data(), static_cast<const std::int16_t*>(buffers[i]) + 2 * first,
+                full_scale, parts.size());
             continue;
         }
-        std::copy_n(static_cast<const float*>(buffers[i]), parts.size(), parts.begin());
+        std::copy_n(static_cast<const float*>(buffers[i]) + 2 * first, parts.size(),
+                    parts.begin());
         for (float& part : parts) {
             if (!(std::abs(part) <= 1)) {
                 part = std::isnan(part) ? 0 : std::copysign(1.0F, part);
@@ -163,8 +257,7 @@ void transmitter::emit(const buffs_type& buffers, std::size_t count)
     }
     if (clipped)
         fault("clipped");
-    d_capture.write(channels);
-    d_busy_until += count / d_radio->tx_rate;
+    return channels;
 }
 
 void transmitter::fault(const std::string& what)
@@ -175,9 +268,10 @@ void transmitter::fault(const std::string& what)
             << "Transmit burst " << d_radio->bursts << ": " << what;
 }
 
-void transmitter::post(uhd::async_metadata_t::event_code_t code)
+void transmitter::post(uhd::async_metadata_t::event_code_t code, double instant)
 {
-    d_radio->post(code, d_radio->clock.time_at(d_ports[0].board, d_busy_until));
+    for (std::size_t channel = 0; channel < d_ports.size(); channel++)
+        d_radio->post(code, channel, d_ports[channel].board, instant);
 }
 
 bool transmitter::recv_async_msg(uhd::async_metadata_t& event, double timeout)

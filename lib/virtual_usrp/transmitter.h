@@ -3,17 +3,29 @@
 
 #include "virtual_usrp/capture.h"
 #include "virtual_usrp/radio.h"
+#include "virtual_usrp/streamers.h"
 
 #include <uhd/stream.hpp>
 
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
 #include <set>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
 
 /// The transmit streamer: captures what a radio would put on the air, and checks each
 /// burst for what would spoil it there. A fault is logged, counted in the sensor
 /// `tx_faults`, and written in the burst's annotation.
-class transmitter : public uhd::tx_streamer
+///
+/// It follows the FPGA's own rule. A packet's time counts only when nothing is being
+/// sent: at the start of a burst, and after an underflow or a late packet. A late packet
+/// is dropped. One with no time starts each channel whenever it reaches that channel, so
+/// they are out of step.
+class transmitter : public any_tx_streamer
 {
 public:
     transmitter(std::shared_ptr<radio> shared,
@@ -33,12 +45,17 @@ public:
     bool recv_async_msg(uhd::async_metadata_t& event, double timeout) override;
 
 private:
+    bool wait_for_room(std::unique_lock<std::mutex>& lock, double timeout);
     void begin_burst(const uhd::tx_metadata_t& metadata);
     void end_burst();
+    void take_packet(capture::block samples, const std::optional<uhd::time_spec_t>& time);
+    bool start_sending(const std::optional<uhd::time_spec_t>& time, double arrival);
+    void report_late(double instant);
     void idle_until(double instant);
-    void emit(const buffs_type& buffers, std::size_t count);
+    capture::block
+    convert(const buffs_type& buffers, std::size_t first, std::size_t count);
     void fault(const std::string& what);
-    void post(uhd::async_metadata_t::event_code_t code);
+    void post(uhd::async_metadata_t::event_code_t code, double instant);
 
     std::shared_ptr<radio> d_radio;
     std::vector<port> d_ports;
@@ -48,7 +65,13 @@ private:
 
     std::optional<uhd::tx_metadata_t> d_announced; ///< a start that came with no samples
     bool d_in_burst = false;
-    bool d_dropping = false; ///< the burst was late, so none of it goes out
+    bool d_dropping = false;  ///< the burst overlaps the last, so none of it goes out
+    bool d_on_air = false;    ///< some of the burst has gone out
+    bool d_sending = false;   ///< the next packet will follow on without a break
+    std::int64_t d_taken = 0; ///< samples from the host, on each channel
+    double d_host_back = 0; ///< the instant at which an underflow_at lets the host go on
+    capture::block
+        d_behind; ///< for each channel that is out of step, what it has yet to send
     double d_busy_until = 0; ///< the instant after the last sample accepted
     std::set<std::string> d_faults;
     std::set<std::string> d_logged;

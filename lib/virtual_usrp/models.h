@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+/// What particular radios do that can catch a program out.
+namespace gr::noncoherent::virtual_usrp {
+
+/// The master clock that a B210 chooses for itself: the rate times the largest power of
+/// two, up to 128, that its converters allow. Two channels share their 61.44 MHz. Throws
+/// uhd::value_error if even the rate itself is too much.
+double b210_master_clock(double rate, std::size_t channels);
+
+/// The response of an N310's down-converter, as symmetric taps at the output rate. It
+/// divides by two in up to three flat half-band filters, and leaves the rest of
+/// `decimation` to a fourth-order CIC filter, whose droop nothing corrects.
+std::vector<float> decimator_response(int decimation);
+
+} // namespace gr::noncoherent::virtual_usrp
