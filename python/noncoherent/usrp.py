@@ -21,7 +21,7 @@ from dataclasses import dataclass
 from typing import Any, Callable, Iterator, Optional, Sequence
 
 import pmt
-from gnuradio import uhd
+from gnuradio import blocks, gr, uhd
 
 Block = Any  # uhd.usrp_source or uhd.usrp_sink
 Warn = Callable[[str], None]
@@ -86,13 +86,30 @@ def open_source(settings: Settings, warn: Warn = warnings.warn) -> Block:
 def open_sink(settings: Settings, warn: Warn = warnings.warn) -> Block:
     """One sink for all the channels. It takes bursts tagged tx_sob and tx_eob.
 
-    With several channels the sink times its start, and then forgets the time at each
-    tx_sob. To stay aligned, send one untagged stream, or give every burst a tx_time.
+    Several channels stay in step only while every packet has a time. The sink times an
+    untagged stream by itself, but forgets the time at each tx_sob. So give every burst a
+    tx_time, or send a single burst through connect_in_step().
     """
     with _plain_errors(settings):
         sink = uhd.usrp_sink(settings.address, _first_channels(settings), "")
         _configure(sink, settings, warn, default_gain=0.0)
     return sink
+
+
+def connect_in_step(graph: gr.top_block, outputs: Sequence[Any], sink: Block) -> None:
+    """Connects one burst without pauses to the sink's channels, and keeps them in step.
+
+    After an underflow or a late start, a radio drops timed packets until the host has caught
+    up, and its channels go on together. Without times, each would restart by itself.
+    """
+    outputs = list(outputs)
+    if len(outputs) > 1:
+        gate = blocks.tag_gate(gr.sizeof_gr_complex)
+        gate.set_single_key("tx_sob")
+        graph.connect(outputs[0], gate)  # the sink reads only the first channel's tags
+        outputs[0] = gate
+    for port, output in enumerate(outputs):
+        graph.connect(output, (sink, port))
 
 
 def start_streaming(source: Block) -> None:
@@ -176,15 +193,51 @@ def _configure(block: Block, settings: Settings, warn: Warn, default_gain: float
     _select_sources(block, clock_source, time_source)
 
     block.set_samp_rate(settings.rate)
+    # This makes the streamer, and sends nothing yet. Left to the flowgraph, a refusal would
+    # hang its start, and a B210's time would jump after it had been read or set.
+    block.start()
     if not math.isclose(block.get_samp_rate(), settings.rate, rel_tol=1e-6):
         warn(f"the USRP runs at {block.get_samp_rate() / 1e6:.7g} MS/s, not the "
              f"{settings.rate / 1e6:.7g} MS/s asked for; both ends must use the same rate")
+    _warn_of_droop(block.get_clock_rate(0), block.get_samp_rate(), warn)
 
     tune(block, settings.freq, settings.lo_offset)
     for port in range(len(settings.channels)):
         _set_front_end(block, port, settings, warn, default_gain)
+    _warn_of_shared_antennas(block, settings, warn)
     if len(boards) > 1 or time_source in ("external", "gpsdo"):
         _align_to_pps(block)
+
+
+def _warn_of_droop(master_clock: float, rate: float, warn: Warn) -> None:
+    """At an odd ratio a USRP uses no half-band filter, and its CIC filter alone is not flat."""
+    ratio = round(master_clock / rate)
+    if ratio == 1 or ratio % 2 == 0 or not math.isclose(ratio * rate, master_clock):
+        return
+    # Multiples of 4 use two half-bands. A round rate is one that other radios may make too.
+    ratios = [2, *range(4, 1024, 4)]
+    round_ones = [r for r in ratios if master_clock / r % 1e3 == 0]
+    better = min(round_ones or ratios, key=lambda r: abs(math.log(r / ratio)))
+    warn(f"{rate / 1e6:.7g} MS/s is the master clock over {ratio}, and at an odd ratio the "
+         "USRP's filter weakens the signal's edges by about 9 dB; "
+         f"use {master_clock / better / 1e6:.7g} MS/s at both ends")
+
+
+def _warn_of_shared_antennas(block: Block, settings: Settings, warn: Warn) -> None:
+    """Both channels of a TwinRX can be switched to one connector."""
+    listeners: dict[tuple[int, str, str], int] = {}
+    for port, channel in enumerate(settings.channels):
+        info = block.get_usrp_info(port)
+        if "TwinRX" not in info.get("rx_subdev_name", ""):
+            continue
+        subdevices = [(board, name) for board in range(block.get_num_mboards())
+                      for name in block.get_subdev_spec(board).split()]
+        board, name = subdevices[channel]
+        antenna = block.get_antenna(port)
+        first = listeners.setdefault((board, name.partition(":")[0], antenna), channel)
+        if first != channel:
+            warn(f"channels {first} and {channel} of the TwinRX both hear {antenna}, so they count "
+                 "as one antenna; by default they use RX1 and RX2")
 
 
 def _choose(what: str, name: str, offered: Sequence[str]) -> str:
@@ -233,7 +286,9 @@ def _set_front_end(block: Block, port: int, settings: Settings, warn: Warn,
             warn(f"channel {channel} has a gain of {block.get_gain(port):g} dB, "
                  f"not the {gain:g} dB asked for")
     else:
-        block.set_normalized_gain(default_gain, port)
+        # Not set_normalized_gain(), which takes a device channel where all else takes a port.
+        span = block.get_gain_range(port)
+        block.set_gain(span.start() + default_gain * (span.stop() - span.start()), port)
 
     # UHD tunes to the nearest frequency it can. That may be in somebody else's band.
     if abs(block.get_center_freq(port) - settings.freq) > 1e3:

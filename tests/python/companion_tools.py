@@ -37,6 +37,9 @@ def wait_until(condition):
 @contextmanager
 def running(flowgraph):
     flowgraph.start()
+    # In GNU Radio 3.10.12 a Function Probe waits for this, which the generated main() sets.
+    if hasattr(flowgraph, "flowgraph_started"):
+        flowgraph.flowgraph_started.set()
     try:
         yield flowgraph
     finally:

@@ -82,7 +82,14 @@ def test_no_example_searches_the_network_for_a_radio(compiled):
     """Without a type, UHD broadcasts."""
     for path in compiled.glob("*.py"):
         code = path.read_text()
-        assert "uhd.usrp_" not in code or 'address="type=virtual,' in code, path.stem
+        if "uhd.usrp_" in code or "soapy." in code:
+            assert 'address="type=virtual,' in code, path.stem
+
+
+def test_the_receive_examples_leave_each_channel_on_its_own_connector(compiled):
+    """RX2 on every channel would give a TwinRX one antenna for two."""
+    paths = list(compiled.glob("*usrp_receive.py"))
+    assert paths and [path.stem for path in paths if "set_antenna" in path.read_text()] == []
 
 
 def test_simulated_link(example):
@@ -148,6 +155,13 @@ def test_usrp_receive(example, on_air):
         receive(graph)
 
 
+def test_soapy_receive(example, no_network):
+    command("tx sent.bin -o sent.sigmf-meta")
+    command("channel sent.sigmf-meta -o air.sigmf-meta --antennas 1 --snr 15")
+    with running(example()) as graph:
+        receive(graph)
+
+
 def test_replay_sigmf(example, on_air):
     with running(example()) as graph:
         receive(graph)
@@ -171,13 +185,24 @@ def test_grassmann_link(example):
     assert Path("near.bin").read_bytes() == PAYLOAD[::-2]
 
 
+# The host stalls in the first frame, and the time has jumped before the start.
+HARSH_RADIO = "type=virtual,capture=sent.sigmf-meta,model=b210,underflow_at=5000"
+
+
+def send_beacon(graph, sender):
+    """Until the frames that the stall cost have come round again, with the channels in step."""
+    graph.__init__.__globals__["snippets_main_after_init"](graph)
+    with running(graph):
+        enough = (sender.packets() + 3) * graph.waveform.frame_samples
+        wait_until(lambda: graph.usrp.nitems_read(0) > enough)
+    [burst] = read_recording(Path("sent.sigmf-meta"))[1]["annotations"]
+    assert burst["core:comment"] == "late; underflow"
+
+
 def test_grassmann_usrp_transmit(example):
     Path("other.bin").write_bytes(PAYLOAD[::-2])
-    graph = example(far_file="sent.bin", near_file="other.bin",
-                    address="type=virtual,capture=sent.sigmf-meta")
-    with running(graph):
-        enough = (graph.far_sender.packets() + 1) * graph.waveform.frame_samples
-        wait_until(lambda: graph.usrp.nitems_read(0) > enough)
+    graph = example(far_file="sent.bin", near_file="other.bin", address=HARSH_RADIO)
+    send_beacon(graph, graph.far_sender)
     command("rx sent.sigmf-meta --scheme grassmann -o far.bin -o near.bin")
     assert Path("far.bin").read_bytes() == PAYLOAD
     assert Path("near.bin").read_bytes() == PAYLOAD[::-2]
@@ -223,13 +248,8 @@ def test_multiuser_link(example):
 
 def test_multiuser_usrp_transmit(example):
     Path("other.bin").write_bytes(PAYLOAD[::-2])
-    address = "type=virtual,capture=sent.sigmf-meta"
-    graph = example(sent0="sent.bin", sent1="other.bin", address=address)
-    example.__init__.__globals__["snippets_main_after_init"](graph)
-    with running(graph):
-        enough = (graph.sender0.packets() + 1) * graph.waveform.frame_samples
-        wait_until(lambda: graph.usrp.nitems_read(0) > enough)
-    assert "align" not in Path("sent.sigmf-meta").read_text()
+    graph = example(sent0="sent.bin", sent1="other.bin", address=HARSH_RADIO)
+    send_beacon(graph, graph.sender0)
     command("rx sent.sigmf-meta --scheme multiuser -o 0.bin -o 1.bin")
     assert [Path(f"{user}.bin").read_bytes() for user in (0, 1)] == [PAYLOAD, PAYLOAD[::-2]]
 

@@ -11,16 +11,17 @@ import pmt
 from gnuradio import blocks, gr, uhd
 
 from .. import usrp
-from .live import logs_on_stderr, watch
+from .live import TICK_SECONDS, logs_on_stderr, watch
 from .outputs import refuse_overwriting_sigmf
 from .radio import announce, chosen_settings, virtual_arguments, warn
 from .report import INTERRUPTED, SUCCESS, counted, print_result
 
-RADIO_BUFFER_SAMPLES = 1 << 18  # no less than a USRP and its link hold
+MOST_QUEUED_SAMPLES = 1 << 24  # more than the host's transfers and a USRP's memory hold
+REPORT_SECONDS = 2.0  # for a report from the radio to arrive
 ALIGNED_START_SECONDS = 0.5  # for the flowgraph to start and make its first frame
 
 
-class _Troubles:
+class _Reports:
     """Counts what the sink reports of its bursts."""
 
     # A sink reports from its own thread for as long as it exists, and aborts the process if
@@ -34,11 +35,25 @@ class _Troubles:
         self._codes: Counter[str] = Counter()
         graph.msg_connect(sink, "async_msgs", self._store, "store")
 
+    def _count(self, message: Any) -> None:
+        codes = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
+        self._codes.update(str(pmt.nth(i, codes)) for i in range(pmt.length(codes)))
+
+    def await_burst_end(self, channels: int, seconds: float) -> bool:
+        """Whether every channel acknowledges in time. Call it once the flowgraph has ended."""
+        deadline, port = time.monotonic() + seconds, pmt.intern("store")
+        self.counts()
+        while self._codes["burst_ack"] < channels and time.monotonic() < deadline:
+            # The store's thread has ended too, so reports now wait at its port.
+            if self._store.empty_p(port):
+                time.sleep(TICK_SECONDS)
+            else:
+                self._count(self._store.delete_head_nowait(port))
+        return self._codes["burst_ack"] >= channels
+
     def counts(self) -> dict[str, int]:
         while self._read < self._store.num_messages():
-            event = pmt.cdr(self._store.get_message(self._read))
-            codes = pmt.dict_ref(event, pmt.intern("event_code"), pmt.PMT_NIL)
-            self._codes.update(str(pmt.nth(i, codes)) for i in range(pmt.length(codes)))
+            self._count(self._store.get_message(self._read))
             self._read += 1
         return {
             "underflows": self._codes["underflow"] + self._codes["underflow_in_packet"],
@@ -67,15 +82,13 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
     with logs_on_stderr():
         sink = usrp.open_sink(settings, warn)
     radio = announce(sink, settings)
-    for port, output in enumerate(outputs):
-        graph.connect(output, (sink, port))
-    troubles = _Troubles(graph, sink)
+    usrp.connect_in_step(graph, outputs, sink)  # the files go out as one burst
+    reports = _Reports(graph, sink)
     if len(outputs) > 1:
-        # The files go out as one burst, so this one time aligns the channels throughout.
         sink.set_start_time(sink.get_time_now() + uhd.time_spec_t(ALIGNED_START_SECONDS))
 
     def status() -> str:
-        counts = troubles.counts()
+        counts = reports.counts()
         return (f"{sink.nitems_read(0) / radio['rate']:.2f} s sent, "
                 f"{counted(counts['underflows'], 'underflow')}"
                 + (f", {counted(counts['late'], 'late packet')}" if counts["late"] else ""))
@@ -88,9 +101,14 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
     for sender in senders:
         if sender.error():
             raise ValueError(sender.error())
-    if not stopped and not virtual_arguments(args.usrp):
-        # Closing the device would cut off the samples that it still holds.
-        time.sleep(RADIO_BUFFER_SAMPLES / radio["rate"] + ALIGNED_START_SECONDS)
+    if not stopped:
+        # Closing the device would cut off the samples that are still queued.
+        queued = min(sink.nitems_read(0), MOST_QUEUED_SAMPLES) / radio["rate"]
+        with logs_on_stderr():
+            ended = reports.await_burst_end(
+                len(outputs), ALIGNED_START_SECONDS + queued + REPORT_SECONDS)
+        if not ended:
+            warn("the USRP did not acknowledge the end of the burst, which may not have been sent")
 
     frames = max(sender.packets() for sender in senders)
     result = {
@@ -98,7 +116,7 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
         "channels": len(outputs),
         "frames": None if stopped else frames * args.repeat,
         "samples": sink.nitems_read(0),
-        **troubles.counts(),
+        **reports.counts(),
     }
     sent = "Stopped after" if stopped else f"Sent {counted(frames * args.repeat, 'frame')},"
     print_result(args, result, [f"{sent} {counted(sink.nitems_read(0), 'sample')}"])
