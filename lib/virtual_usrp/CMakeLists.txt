@@ -6,6 +6,7 @@ if(NOT UHD_FOUND)
     return()
 endif()
 
+set(CMAKE_CXX_STANDARD 17) # the headers of UHD 4.1 are not valid C++20
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 
 # A device implements UHD's own interfaces, which change between releases. With a release that

@@ -137,7 +137,8 @@ void capture::cut(std::uint64_t count)
         return;
     save();
     d_written -= std::min(count, d_written - 1); // a recording cannot be empty
-    std::erase_if(d_bursts, [&](const burst& b) { return b.start >= d_written; });
+    while (d_bursts.back().start >= d_written)
+        d_bursts.pop_back();
     if (burst& last = d_bursts.back(); last.start + last.count > d_written) {
         last.count = d_written - last.start;
         last.faults += last.faults.empty() ? "cut off" : "; cut off";

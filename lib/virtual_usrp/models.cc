@@ -4,7 +4,6 @@
 #include <uhd/exception.hpp>
 
 #include <cmath>
-#include <numbers>
 #include <sstream>
 
 namespace gr::noncoherent::virtual_usrp {
@@ -28,7 +27,6 @@ double b210_master_clock(double rate, std::size_t channels)
 
 std::vector<float> decimator_response(int decimation)
 {
-    using std::numbers::pi;
     int cic = decimation;
     for (int half_bands = 0; half_bands < 3 && cic % 2 == 0; half_bands++)
         cic /= 2;
@@ -37,10 +35,10 @@ std::vector<float> decimator_response(int decimation)
     std::vector<float> taps(2 * reach + 1);
     for (int k = 0; k < frequencies; k++) {
         const double f = (k + 0.5) / frequencies - 0.5; // of the output rate
-        const double angle = pi * f / decimation;
+        const double angle = M_PI * f / decimation;
         const double gain = std::pow(std::sin(cic * angle) / (cic * std::sin(angle)), 4);
         for (int i = -reach; i <= reach; i++)
-            taps[i + reach] += gain * std::cos(2 * pi * f * i) / frequencies;
+            taps[i + reach] += gain * std::cos(2 * M_PI * f * i) / frequencies;
     }
     return taps;
 }

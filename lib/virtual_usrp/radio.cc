@@ -6,7 +6,6 @@
 #include <chrono>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <utility>
 
 namespace gr::noncoherent::virtual_usrp {
@@ -34,7 +33,7 @@ void radio::retune(port where)
                                ? clock.deadline()
                                : clock.instant_of(where.board, time);
     const double turns = std::ldexp(static_cast<double>(d_generator()), -64);
-    const sample phase(std::polar(1.0, 2 * std::numbers::pi * turns));
+    const sample phase(std::polar(1.0, 2 * M_PI * turns));
     d_retunes.emplace(instant, std::pair(where.index, phase));
 }
 

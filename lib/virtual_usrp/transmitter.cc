@@ -12,7 +12,6 @@
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <span>
 #include <string>
 #include <thread>
 #include <utility>
@@ -204,7 +203,7 @@ bool transmitter::start_sending(const std::optional<uhd::time_spec_t>& time,
             return false;
         }
     } else if (d_ports.size() > 1 &&
-               (d_faults.contains("underflow") || d_faults.contains("late"))) {
+               (d_faults.count("underflow") > 0 || d_faults.count("late") > 0)) {
         fault("channels out of step");
     }
 
@@ -239,16 +238,16 @@ transmitter::convert(const buffs_type& buffers, std::size_t first, std::size_t c
     capture::block channels(d_ports.size(), std::vector<sample>(count));
     bool clipped = false;
     for (std::size_t i = 0; i < channels.size(); i++) {
-        const std::span parts(reinterpret_cast<float*>(channels[i].data()), 2 * count);
+        auto* const parts = reinterpret_cast<float*>(channels[i].data());
         if (d_sc16) {
             volk_16i_s32f_convert_32f(
-                parts.data(), static_cast<const std::int16_t*>(buffers[i]) + 2 * first,
-                full_scale, parts.size());
+                parts, static_cast<const std::int16_t*>(buffers[i]) + 2 * first,
+                full_scale, 2 * count);
             continue;
         }
-        std::copy_n(static_cast<const float*>(buffers[i]) + 2 * first, parts.size(),
-                    parts.begin());
-        for (float& part : parts) {
+        std::copy_n(static_cast<const float*>(buffers[i]) + 2 * first, 2 * count, parts);
+        for (std::size_t k = 0; k < 2 * count; k++) {
+            float& part = parts[k];
             if (!(std::abs(part) <= 1)) {
                 part = std::isnan(part) ? 0 : std::copysign(1.0F, part);
                 clipped = true;
