@@ -27,6 +27,12 @@ parameters:
     dtype: string
     default: ''
     hide: part
+-   id: live
+    label: Live
+    dtype: bool
+    default: 'False'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
 
 inputs:
 -   domain: stream
@@ -43,7 +49,7 @@ templates:
     make: |-
         noncoherent.sigmf_sink(
             ${path}, num_antennas=${num_antennas}, sample_rate=${sample_rate},
-            frequency=${frequency}, description=${description})
+            frequency=${frequency}, description=${description}, live=${live})
     callbacks:
     - set_frequency(${frequency})
 
@@ -54,10 +60,13 @@ cpp_templates:
         <% literal = lambda arg: '"%s"' % str(arg)[1:-1] if str(arg)[:1] == "'" else arg %>\
         this->${id} = noncoherent::sigmf_sink::make(
             ${literal(path)}, ${num_antennas}, ${sample_rate}, ${frequency},
-            ${literal(description)});
+            ${literal(description)}, true, ${live});
     callbacks:
     - set_frequency(${frequency})
     link: ['gnuradio-noncoherent']
+    translations:
+        'True': 'true'
+        'False': 'false'
 
 documentation: |-
     Records all antennas as one interleaved cf32_le SigMF recording.
@@ -65,6 +74,7 @@ documentation: |-
     Recording: the meta file, the data file or their base name. The files take their names when the flowgraph stops, so an earlier recording survives a failed run.
     Sample Rate: samples per second. 0 takes it from the rx_rate tag.
     Frequency: centre frequency in Hz, until an rx_freq tag says otherwise. 0 is unknown.
+    Live: for samples from a radio. The recording opens even if the flowgraph is killed or the disk fills up. While an earlier one has its name, it grows as NAME.partial.
 
     An overflow (an rx_time tag that shows a gap) or a retune (a new rx_freq) on port 0 starts a SigMF capture, which Recording Source replays as the same tags.
 

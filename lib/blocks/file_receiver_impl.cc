@@ -13,8 +13,9 @@ namespace {
 class file_receiver_impl final : public file_receiver
 {
 public:
-    explicit file_receiver_impl(const std::string& path)
-        : gr::block("file_receiver", complex_ports(0), complex_ports(0)), d_file(path)
+    file_receiver_impl(const std::string& path, std::uint64_t max_bytes, bool every_file)
+        : gr::block("file_receiver", complex_ports(0), complex_ports(0)),
+          d_files(path, max_bytes, every_file)
     {
         message_port_register_in(d_packets);
         set_msg_handler(d_packets, [this](const pmt::pmt_t& message) { take(message); });
@@ -23,7 +24,13 @@ public:
     file_progress progress() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_file.progress();
+        return d_files.progress();
+    }
+
+    std::vector<file_progress> files() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_files.files();
     }
 
     bool stop() override
@@ -31,8 +38,9 @@ public:
         // The scheduler can see a sender's end before its last messages.
         while (const auto message = delete_head_nowait(d_packets))
             take(message);
-        if (const auto error = progress().error; !error.empty())
-            d_logger->d_logger->error(error);
+        for (const file_progress& file : files())
+            if (!file.error.empty())
+                d_log.warn(file.path + ": " + file.error);
         return true;
     }
 
@@ -40,20 +48,21 @@ private:
     void take(const pmt::pmt_t& message)
     {
         const std::lock_guard lock(d_mutex);
-        d_log.handle([&] { d_file.add(pdu_bytes(message)); });
+        d_log.handle([&] { d_files.add(pdu_bytes(message)); });
     }
 
     const pmt::pmt_t d_packets = pmt::mp("packets");
-    file_assembler d_file;
+    file_collector d_files;
     limited_log d_log{d_logger};
     mutable std::mutex d_mutex;
 };
 
 } // namespace
 
-file_receiver::sptr file_receiver::make(const std::string& path)
+file_receiver::sptr
+file_receiver::make(const std::string& path, std::uint64_t max_bytes, bool every_file)
 {
-    return gnuradio::make_block_sptr<file_receiver_impl>(path);
+    return gnuradio::make_block_sptr<file_receiver_impl>(path, max_bytes, every_file);
 }
 
 } // namespace gr::noncoherent

@@ -14,16 +14,23 @@ std::map<uint64_t, capture_tracker::report> radio_reports(const std::vector<tag_
             reports[tag.offset].rate = number_in(tag.value);
         } else if (tag.key == frequency) {
             reports[tag.offset].frequency = number_in(tag.value);
-        } else if (tag.key == time && pmt::is_tuple(tag.value) &&
-                   pmt::length(tag.value) == 2) {
-            const auto seconds = number_in(pmt::tuple_ref(tag.value, 0));
-            const auto fraction = number_in(pmt::tuple_ref(tag.value, 1));
-            if (seconds && fraction && *seconds >= 0 &&
-                std::isfinite(*seconds + *fraction))
-                reports[tag.offset].time = timestamp{}.plus(*seconds).plus(*fraction);
+        } else if (tag.key == time) {
+            if (const auto stamp = time_in(tag.value))
+                reports[tag.offset].time = stamp;
         }
     }
     return reports;
+}
+
+std::optional<timestamp> time_in(const pmt::pmt_t& value)
+{
+    if (!pmt::is_tuple(value) || pmt::length(value) != 2)
+        return {};
+    const auto seconds = number_in(pmt::tuple_ref(value, 0));
+    const auto fraction = number_in(pmt::tuple_ref(value, 1));
+    if (!seconds || !fraction || *seconds < 0 || !std::isfinite(*seconds + *fraction))
+        return {};
+    return timestamp{}.plus(*seconds).plus(*fraction);
 }
 
 pmt::pmt_t time_value(const timestamp& time)

@@ -13,6 +13,9 @@ namespace gr::noncoherent {
 /// out.
 std::map<uint64_t, capture_tracker::report> radio_reports(const std::vector<tag_t>& tags);
 
+/// The time that an rx_time tag's value holds, unless it is malformed.
+std::optional<timestamp> time_in(const pmt::pmt_t& value);
+
 /// A time as an rx_time tag holds it.
 pmt::pmt_t time_value(const timestamp& time);
 

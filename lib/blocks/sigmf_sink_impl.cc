@@ -16,14 +16,14 @@ namespace {
 class sigmf_sink_impl final : public sigmf_sink
 {
 public:
-    sigmf_sink_impl(sigmf_writer::sptr writer, double sample_rate, bool commit_on_stop)
+    sigmf_sink_impl(recording_writer::sptr writer, bool commit_on_stop)
         : gr::sync_block("sigmf_sink",
                          gr::io_signature::make(writer->num_antennas(),
                                                 writer->num_antennas(),
                                                 sizeof(gr_complex)),
                          gr::io_signature::make(0, 0, 0)),
           d_writer(std::move(writer)),
-          d_tracker(sample_rate),
+          d_tracker(d_writer->sample_rate()),
           d_commit_on_stop(commit_on_stop)
     {
     }
@@ -110,7 +110,7 @@ private:
     }
 
     mutable std::mutex d_mutex;
-    sigmf_writer::sptr d_writer;
+    recording_writer::sptr d_writer;
     capture_tracker d_tracker;
     bool d_commit_on_stop;
 
@@ -126,11 +126,20 @@ sigmf_sink::sptr sigmf_sink::make(const std::string& path,
                                   double sample_rate,
                                   double frequency,
                                   const std::string& description,
-                                  bool commit_on_stop)
+                                  bool commit_on_stop,
+                                  bool live)
 {
-    auto sink = gnuradio::make_block_sptr<sigmf_sink_impl>(
-        sigmf_writer::create(path, num_antennas, sample_rate, description), sample_rate,
-        commit_on_stop);
+    const writer_options options{sample_rate, description, "", live};
+    return make(sigmf_writer::create(path, num_antennas, options), frequency,
+                commit_on_stop);
+}
+
+sigmf_sink::sptr
+sigmf_sink::make(recording_writer::sptr writer, double frequency, bool commit_on_stop)
+{
+    require(writer != nullptr, "writer must be an open recording");
+    auto sink =
+        gnuradio::make_block_sptr<sigmf_sink_impl>(std::move(writer), commit_on_stop);
     sink->set_frequency(frequency);
     return sink;
 }

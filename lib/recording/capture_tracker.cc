@@ -7,7 +7,7 @@
 
 namespace gr::noncoherent {
 
-void capture_tracker::update(sigmf_writer& writer, const report& news)
+void capture_tracker::update(recording_writer& writer, const report& news)
 {
     if (news.rate)
         d_counts_samples = *news.rate == 1 && d_rate != 1;

@@ -21,7 +21,7 @@ public:
     explicit capture_tracker(double sample_rate) : d_rate(sample_rate) {}
 
     /// Applies `news` to the next sample that `writer` gets.
-    void update(sigmf_writer& writer, const report& news);
+    void update(recording_writer& writer, const report& news);
 
 private:
     double d_rate;

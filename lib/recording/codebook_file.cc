@@ -4,6 +4,7 @@
 #include "recording/formats.h"
 #include "support/json_file.h"
 #include "support/require.h"
+#include "support/text_encoding.h"
 
 #include <filesystem>
 
@@ -59,12 +60,11 @@ grassmann_codebook read_codebook_file(const std::string& path)
     require(file.size <= max_json_bytes, "is over 16 MiB, which no codebook is");
     if (is_npy(file))
         return read_npy_codebook(file);
-    const std::string bytes = file.bytes(0, file.size);
-    if (bytes.starts_with("MATLAB"))
-        return read_mat_codebook(path, bytes);
-    if (bytes.find('{') < 16)
-        return codebook_in(path, parse_json(path, bytes));
-    return read_text_codebook(path, bytes);
+    if (is_mat(file))
+        return read_mat_codebook(file);
+    if (as_utf8(file.bytes(0, 256)).find('{') != std::string::npos)
+        return codebook_in(path, parse_json(path, file.bytes(0, file.size)));
+    return read_text_codebook(file);
 }
 
 } // namespace

@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "recording/codebook_formats.h"
+#include "recording/mat_file.h"
 #include "recording/npy.h"
+#include "recording/text_rows.h"
 #include "support/json_file.h"
 #include "support/require.h"
 #include "support/samples.h"
 
-#include <matio.h>
-
 #include <algorithm>
-#include <charconv>
 #include <filesystem>
 #include <sstream>
 
@@ -47,33 +46,18 @@ double stored_number(const char* bytes, bool big_endian)
     return std::bit_cast<Number>(copy);
 }
 
-/// matio reads past the end of a version 5 file without a word. Such a file is a header,
-/// and then elements that each start with a type and a length.
-bool is_cut_short(std::string_view mat)
+matvar_t* find_codebook_variable(const mat_file& file)
 {
-    if (mat.size() < 128 || !mat.starts_with("MATLAB 5"))
-        return mat.size() < 128;
-    size_t at = 128;
-    while (at + 8 <= mat.size())
-        at += 8 +
-              static_cast<size_t>(stored_number<uint32_t>(&mat[at + 4], mat[126] == 'M'));
-    return at > mat.size();
-}
-
-using mat_variable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
-
-mat_variable find_codebook_variable(mat_t* file)
-{
-    std::vector<mat_variable> cubes;
-    while (mat_variable next{Mat_VarReadNextInfo(file), Mat_VarFree}) {
-        if (next->name && std::string_view(next->name) == "Cbest")
-            return next;
-        if (next->rank == 3)
-            cubes.push_back(std::move(next));
+    std::vector<matvar_t*> cubes;
+    for (const auto& [name, variable] : file.arrays()) {
+        if (name == "Cbest")
+            return variable;
+        if (variable->rank == 3)
+            cubes.push_back(variable);
     }
     require(cubes.size() == 1,
             "has no variable Cbest, nor a single array of T x M x points");
-    return std::move(cubes[0]);
+    return cubes[0];
 }
 
 double mat_real(const matvar_t& variable, const void* data, size_t index)
@@ -120,13 +104,10 @@ grassmann_codebook read_npy_codebook(const file_range& file)
         });
 }
 
-grassmann_codebook read_mat_codebook(const std::string& path, std::string_view bytes)
+grassmann_codebook read_mat_codebook(const file_range& file)
 {
-    require(!is_cut_short(bytes), "is truncated");
-    const std::unique_ptr<mat_t, int (*)(mat_t*)> file(
-        Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
-    require(file != nullptr, "is not a MATLAB file that can be read");
-    const mat_variable found = find_codebook_variable(file.get());
+    const mat_file matlab(file);
+    matvar_t* found = find_codebook_variable(matlab);
     require(found->rank == 3 &&
                 (found->class_type == MAT_C_DOUBLE || found->class_type == MAT_C_SINGLE),
             "has the wrong shape: the codebook must be a floating-point array of T x M x "
@@ -135,7 +116,7 @@ grassmann_codebook read_mat_codebook(const std::string& path, std::string_view b
     return gather_codebook(
         "T x M x points", found->dims[2], T, M, [&](size_t point, size_t t, size_t m) {
             require(found->data ||
-                        (Mat_VarReadDataAll(file.get(), found.get()) == 0 && found->data),
+                        (Mat_VarReadDataAll(matlab.handle(), found) == 0 && found->data),
                     "is damaged or truncated");
             const size_t at = (point * M + m) * T + t;
             if (!found->isComplex)
@@ -146,18 +127,15 @@ grassmann_codebook read_mat_codebook(const std::string& path, std::string_view b
         });
 }
 
-grassmann_codebook read_text_codebook(const std::string& path, const std::string& text)
+grassmann_codebook read_text_codebook(const file_range& file)
 {
     std::vector<double> numbers;
-    std::istringstream words(text);
-    for (std::string word; words >> word;) {
-        const char* end = word.data() + word.size();
-        const auto [stop, error] = std::from_chars(word.data() + (word[0] == '+' ? 1 : 0),
-                                                   end, numbers.emplace_back());
-        if (error != std::errc{} || stop != end)
-            require(false, "is not JSON, .npy or .mat, and as text '" +
-                               printable(word, 20) + "' is not a number");
-    }
+    line_reader lines(file);
+    while (const auto line = lines.next())
+        for (const std::string_view word : split_fields(*line, ' '))
+            if (!append_numbers(word, numbers))
+                require(false, "is not JSON, .npy or .mat, and as text '" +
+                                   printable(word, 20) + "' is not a number");
     require(!numbers.empty() && numbers.size() % 2 == 0,
             "has the wrong shape: " + std::to_string(numbers.size()) +
                 " numbers are not real and imaginary parts");
@@ -175,7 +153,7 @@ grassmann_codebook read_text_codebook(const std::string& path, const std::string
         return entries % length == 0;
     };
 
-    size_t T = length_in_name(path, entries);
+    size_t T = length_in_name(file.name, entries);
     for (size_t length = 2; T == 0 && length <= grassmann_codebook::max_length; ++length)
         T = has_unit_vectors(length) ? length : 0;
     require(T > 0,

@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <cstring>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -34,6 +35,11 @@ input_file::input_file(const std::string& path)
     }
     d_is_pipe = !S_ISREG(status.st_mode);
     d_size = d_is_pipe ? 0 : status.st_size;
+}
+
+input_file::input_file(std::string path, int descriptor)
+    : d_path(std::move(path)), d_descriptor(descriptor)
+{
 }
 
 input_file::~input_file() { ::close(d_descriptor); }

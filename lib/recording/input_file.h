@@ -17,6 +17,9 @@ class input_file
 public:
     /// Does not wait for a FIFO's writer.
     explicit input_file(const std::string& path);
+
+    /// Takes over a regular file that stands in for the one at `path`.
+    input_file(std::string path, int descriptor);
     ~input_file();
     input_file(const input_file&) = delete;
     input_file& operator=(const input_file&) = delete;

@@ -35,6 +35,59 @@ std::int64_t to_samples(double seconds, double sample_rate)
     return std::llround(std::clamp(seconds * sample_rate, -limit, limit));
 }
 
+recording_layout layout_of(const file_range& file, const std::string& form)
+{
+    recording_layout layout;
+    layout.info.form = form;
+    layout.info.files = {file.file->path()};
+    return layout;
+}
+
+array_axes choose_axes(const std::string& name,
+                       const std::vector<std::uint64_t>& shape,
+                       int antennas,
+                       std::vector<std::string>& warnings)
+{
+    if (std::count(shape.begin(), shape.end(), 0) > 0)
+        refuse_file(name, "holds no samples");
+    std::vector<std::size_t> axes;
+    for (std::size_t axis = 0; axis < shape.size(); axis++)
+        if (shape[axis] > 1)
+            axes.push_back(axis);
+    if (axes.size() > 2)
+        refuse_file(
+            name, "has " + std::to_string(axes.size()) +
+                      " axes; a recording is (antennas, samples) or (samples, antennas)");
+    if (axes.empty())
+        return {1, 1, 0, false};
+
+    const std::uint64_t rows = shape[axes[0]], told = antennas;
+    const std::uint64_t columns = axes.size() == 2 ? shape[axes[1]] : 1;
+    if (axes.size() == 1 && rows == told && shape.size() > 1) // a single snapshot
+        return {rows, 1, axes[0] == 0 ? 1U : 0U, axes[0] == 0};
+    const bool by_rows =
+        axes.size() == 2 && (rows == told || (columns != told && rows <= columns));
+    const array_axes found = by_rows ? array_axes{rows, columns, axes[1], true}
+                                     : array_axes{columns, rows, axes[0], false};
+    if (found.antennas > max_antennas)
+        refuse_file(name, "its shorter axis has " + std::to_string(found.antennas) +
+                              " channels; the limit is " + std::to_string(max_antennas));
+    if (rows == columns)
+        warnings.push_back(name + ": is square; rows are taken as antennas");
+    return found;
+}
+
+void require_position(const std::string& name,
+                      const recording_info& info,
+                      std::uint64_t sample)
+{
+    if (!info.samples)
+        refuse_file(name, "a pipe can be read only once");
+    if (sample > *info.samples)
+        refuse_file(name, "cannot seek to sample " + std::to_string(sample) + " of " +
+                              std::to_string(*info.samples));
+}
+
 std::uint64_t track::append(std::uint64_t offset, std::uint64_t bytes)
 {
     bytes = offset < data.size ? std::min(bytes, data.size - offset) : 0;
@@ -69,8 +122,10 @@ void recording_layout::add(recording_layout other)
     const auto& theirs = other.info;
     if (info.form.empty())
         info.form = theirs.form;
-    if (tracks.empty())
+    if (tracks.empty()) {
         info.description = theirs.description;
+        info.link = theirs.link;
+    }
 
     if (!info.sample_rate)
         info.sample_rate = theirs.sample_rate;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "recording/hash_check.h"
 #include "recording/input_file.h"
 #include "recording/sample_type.h"
 
@@ -12,6 +13,16 @@ namespace gr::noncoherent {
 inline constexpr double max_recorded_hertz =
     1e12; ///< SigMF's bound on rate and frequency
 inline constexpr std::int64_t max_sample_index = std::int64_t{1} << 62;
+
+/// Fetches samples that only a library can find in their file.
+class sample_decoder
+{
+public:
+    virtual ~sample_decoder() = default;
+
+    /// Fills `stored` with interleaved samples of the track's type, from `position` on.
+    virtual void read(std::uint64_t position, std::span<char> stored) = 0;
+};
 
 /// Interleaved channels in one file.
 struct track {
@@ -42,6 +53,9 @@ struct track {
     std::vector<extent> extents;
     std::uint64_t samples = 0;
     bool type_is_assumed = false; ///< cf32_le, which the samples have yet to confirm
+    std::uint64_t unskipped = 0;  ///< bytes at the start of a pipe that are no samples
+    std::shared_ptr<sample_decoder> decoder; ///< in place of `extents`
+    std::optional<hash_check> hash;
 };
 
 /// A recording: its tracks in antenna order, and what is known about them. Parsers leave
@@ -65,6 +79,28 @@ struct recording_layout {
     /// Cuts all tracks to the shortest, and completes `info`.
     void finish();
 };
+
+/// The start of the layout of a recording that is one file.
+recording_layout layout_of(const file_range& file, const std::string& form);
+
+/// Which way round an array holds a recording.
+struct array_axes {
+    std::uint64_t antennas, samples;
+    std::size_t sample_axis; ///< its place in the shape
+    bool antennas_first;     ///< whether their axis comes before that one
+};
+
+/// The antennas are along the axis of length `antennas`, or else the shorter one. Axes of
+/// length 1 do not count. `name` is for errors.
+array_axes choose_axes(const std::string& name,
+                       const std::vector<std::uint64_t>& shape,
+                       int antennas,
+                       std::vector<std::string>& warnings);
+
+/// Throws unless a reader can seek to `sample`.
+void require_position(const std::string& name,
+                      const recording_info& info,
+                      std::uint64_t sample);
 
 /// `seconds` as a whole number of samples, saturating at max_sample_index.
 std::int64_t to_samples(double seconds, double sample_rate);

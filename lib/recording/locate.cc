@@ -126,6 +126,32 @@ void drop_collected(std::vector<std::string>& mains)
     }
 }
 
+bool describes_itself(const file_range& file)
+{
+    return is_tar(file) || is_npy(file) || is_wav(file) || is_mat(file) ||
+           is_file_meta(file);
+}
+
+/// Recognises a file by its content. `path` is its name without a suffix of compression.
+recording_layout parse_content(const std::string& path,
+                               const file_range& file,
+                               const recording_options& options)
+{
+    if (path.ends_with(sigmf_archive_suffix) || is_tar(file) || is_zip(file))
+        return parse_sigmf_archive(file, options.sample_rate);
+    if (path.ends_with(".npy") || is_npy(file))
+        return parse_npy(file, options);
+    if (is_wav(file))
+        return parse_wav(file, options);
+    if (is_mat(file))
+        return parse_mat(file, options);
+    if (is_file_meta(file))
+        return parse_file_meta(file, file, options);
+    if (options.format.empty() && is_table(file))
+        return parse_table(file, options);
+    return parse_raw(path, file, options);
+}
+
 recording_layout parse_any(const std::string& path, const recording_options& options)
 {
     if (path.ends_with(sigmf_meta_suffix))
@@ -134,16 +160,27 @@ recording_layout parse_any(const std::string& path, const recording_options& opt
         return parse_sigmf_collection(path, find_on_disk, options.sample_rate);
 
     const auto file = file_range::open(path);
-    if (path.ends_with(sigmf_archive_suffix) || is_tar(file))
-        return parse_sigmf_archive(file, options.sample_rate);
-    if (path.ends_with(".npy") || is_npy(file))
-        return parse_npy(file, options);
-    if (is_file_meta(file))
-        return parse_file_meta(file, file, options);
-    if (!file.file->is_pipe() && starts_with_file_meta(path + ".hdr"))
+    const std::string suffix = fs::path(path).extension();
+    const bool named_compressed =
+        suffix == ".gz" || suffix == ".xz" || suffix == ".zst" || suffix == ".bz2";
+    // Bare samples start as gzip does once in 16 million files, so a format outranks
+    // that.
+    if (is_compressed(file) && (options.format.empty() || named_compressed)) {
+        std::vector<std::string> warnings;
+        auto layout = parse_content(
+            path.substr(0, path.size() - (named_compressed ? suffix.size() : 0)),
+            decompressed(file, warnings), options);
+        layout.info.warnings.insert(layout.info.warnings.begin(), warnings.begin(),
+                                    warnings.end());
+        if (layout.info.form == "raw")
+            layout.info.form = "compressed-raw";
+        return layout;
+    }
+    if (!file.file->is_pipe() && !is_file_meta(file) &&
+        starts_with_file_meta(path + ".hdr"))
         return parse_file_meta(file_range::open(path + ".hdr"), file, options);
     if (options.format.empty() && !file.file->is_pipe() &&
-        is_present(path + sigmf_meta_suffix)) {
+        is_present(path + sigmf_meta_suffix) && !describes_itself(file)) {
         auto layout =
             parse_sigmf(path + sigmf_meta_suffix, find_on_disk, options.sample_rate);
         layout.info.warnings.push_back(
@@ -151,7 +188,19 @@ recording_layout parse_any(const std::string& path, const recording_options& opt
             ": is taken as a SigMF base name; give a format to read the file itself");
         return layout;
     }
-    return parse_raw(file, options);
+    return parse_content(path, file, options);
+}
+
+/// Options that only one form has a use for must not be passed over in silence.
+void check_form(const recording_layout& layout, const recording_options& options)
+{
+    const std::string &name = layout.tracks[0].data.name, &form = layout.info.form;
+    if (!form.ends_with("raw") && (options.layout == "planar" || options.skip_bytes > 0))
+        refuse_file(name, "is " + form +
+                              ", and says where its samples are; a layout and bytes to "
+                              "skip are for raw files");
+    if (form != "mat" && !options.variable.empty())
+        refuse_file(name, "is " + form + "; only a MATLAB file has variables");
 }
 
 /// A file that describes itself is never reinterpreted: options must agree with it.
@@ -196,10 +245,15 @@ recording_layout locate_recording(const std::vector<std::string>& paths,
     recording_options each = options;
     each.num_antennas =
         options.num_antennas % files == 0 ? options.num_antennas / files : 0;
-    for (const auto& path : mains)
-        layout.add(parse_any(path, each));
+    for (const auto& path : mains) {
+        auto next = parse_any(path, each);
+        check_form(next, options);
+        layout.add(std::move(next));
+    }
     check_options(layout, options);
     layout.finish();
+    layout.info.paths = paths;
+    layout.info.options = options;
     return layout;
 }
 

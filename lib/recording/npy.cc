@@ -81,38 +81,16 @@ bool is_npy(const file_range& file) { return file.bytes(0, 6) == "\x93NUMPY"; }
 
 recording_layout parse_npy(const file_range& file, const recording_options& options)
 {
-    auto [type, fortran_order, shape, offset] = read_npy_header(file);
-    if (std::count(shape.begin(), shape.end(), 0) > 0)
-        refuse_file(file.name, "holds no samples");
-    if (shape.size() > 2)
-        std::erase(shape, 1);
-    if (shape.size() > 2)
-        refuse_file(
-            file.name,
-            "has " + std::to_string(shape.size()) +
-                " axes; a recording is (antennas, samples) or (samples, antennas)");
-    shape.resize(2, 1);
-
-    const auto told = static_cast<std::uint64_t>(options.num_antennas);
-    const int antenna_axis =
-        shape[0] == told ? 0 : shape[1] == told || shape[1] < shape[0];
-    const std::uint64_t antennas = shape[antenna_axis], length = shape[1 - antenna_axis];
-    if (antennas > max_antennas)
-        refuse_file(file.name, "its shorter axis has " + std::to_string(antennas) +
-                                   " channels; the limit is " +
-                                   std::to_string(max_antennas));
-
-    recording_layout layout;
-    layout.info.form = "npy";
-    layout.info.files = {file.file->path()};
+    const auto [type, fortran_order, shape, offset] = read_npy_header(file);
+    recording_layout layout = layout_of(file, "npy");
     layout.set_rate(file.name, {}, options.sample_rate);
-    if (antennas == length && antennas > 1)
-        layout.info.warnings.push_back(file.name +
-                                       ": is square; rows are taken as antennas");
+    const array_axes axes =
+        choose_axes(file.name, shape, options.num_antennas, layout.info.warnings);
+    const std::uint64_t antennas = axes.antennas, length = axes.samples;
 
     // Antennas along the axis that varies fastest are interleaved; otherwise each is a
     // run.
-    const bool interleaved = antenna_axis == (fortran_order ? 0 : 1);
+    const bool interleaved = axes.antennas_first == fortran_order;
     const int channels = interleaved ? static_cast<int>(antennas) : 1;
     for (std::uint64_t first = 0; first < antennas; first += channels) {
         track samples(file, type, channels);

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cmath>
 #include <cstring>
+#include <filesystem>
 
 namespace gr::noncoherent {
 namespace {
@@ -70,6 +71,25 @@ std::optional<std::string> likely_type(std::string_view bytes)
     return likely_integer_type(bytes);
 }
 
+/// The bytes to pass over if these are little-endian floats that start within one, or 0.
+std::size_t likely_slip(std::string_view bytes)
+{
+    // After a slip of 1 the exponents are where big-endian floats have them, so the next
+    // bit must tell: by Benford's law, 41.5% of mantissas start with a 1.
+    const auto distance_from_benford = [&](std::size_t byte) {
+        double ones = 0;
+        for (std::size_t at = byte; at < bytes.size(); at += sizeof(float))
+            ones += bytes[at] >> 6 & 1;
+        return std::abs(ones * sizeof(float) / bytes.size() - 0.415);
+    };
+    for (std::size_t slip = 1; slip < sizeof(float); slip++)
+        if (plausible_as<float>(bytes.substr(slip), std::endian::little)
+                .value_or(false) &&
+            (slip > 1 || distance_from_benford(3) < distance_from_benford(1)))
+            return slip;
+    return 0;
+}
+
 /// Digits and letters make plausible floats, so text needs a test of its own. A constant
 /// whose four bytes happen to be printable has too few different ones to pass it.
 bool is_text(std::string_view bytes)
@@ -94,19 +114,50 @@ std::string survey(const file_range& file)
     return bytes;
 }
 
+/// The type that a name such as "air.ci16" or "air.cu8" gives its samples.
+std::optional<sample_type> type_in_name(const std::string& path)
+{
+    const std::string suffix = std::filesystem::path(path).extension();
+    try {
+        return sample_type::parse(path, suffix.substr(suffix.empty() ? 0 : 1));
+    } catch (const std::invalid_argument&) {
+        return {};
+    }
+}
+
+/// One track for each antenna, each an equal part of the file.
+void add_planes(recording_layout& layout, const track& whole)
+{
+    const file_range& file = whole.data;
+    if (file.file->is_pipe())
+        refuse_file(file.name, "a pipe cannot carry one antenna after another");
+    const std::uint64_t length = file.size / whole.stride() * whole.type.bytes();
+    if (file.size % whole.stride() != 0)
+        layout.info.warnings.push_back(
+            file.name + ": does not divide into " + std::to_string(whole.channels) +
+            " equal antennas; if it was cut short, they are out of step");
+    for (int antenna = 0; antenna < whole.channels; antenna++) {
+        track plane = whole;
+        plane.channels = 1;
+        plane.append(antenna * length, length);
+        layout.add(std::move(plane));
+    }
+}
+
 } // namespace
 
 void refuse_containers(const std::string& name, std::string_view head)
 {
     using namespace std::string_view_literals;
     static constexpr std::pair<std::string_view, const char*> signatures[] = {
-        {"\x1F\x8B\x08", "gzip data; unpack it first"},
-        {"\xFD\x37zXZ", "xz data; unpack it first"},
-        {"\x28\xB5\x2F\xFD", "zstd data; unpack it first"},
-        {"PK\x03\x04", "a zip or .npz file; unpack it first"},
+        {"\x1F\x8B\x08", "gzip data; unpack it, or name the file"},
+        {"\xFD\x37zXZ", "xz data; unpack it, or name the file"},
+        {"\x28\xB5\x2F\xFD", "zstd data; unpack it, or name the file"},
+        {"PK\x03\x04", "a zip file, which a pipe cannot carry; name the file"},
         {"\x89HDF", "an HDF5 file; save its samples as .npy"},
-        {"MATLAB", "a MATLAB file; save its samples as .npy"},
-        {"RIFF", "a WAV file; save its samples as .npy"},
+        {"MATLAB", "a MATLAB file, which a pipe cannot carry; name the file"},
+        {"RIFF", "a WAV file that is damaged or in a pipe; name a whole file"},
+        {"RF64", "a WAV file that is damaged or in a pipe; name a whole file"},
         {"\x93NUMPY", "a NumPy file, which a pipe cannot carry; name the file"},
         {"\x09\x07\x02\x00\x04strt"sv,
          "a File Meta Sink file, which a pipe cannot carry; name the file"},
@@ -123,6 +174,11 @@ bool confirm_cf32(const std::string& name, std::string_view bytes)
     const auto plausible = plausible_as<float>(bytes, std::endian::little);
     if (plausible.value_or(true))
         return plausible.has_value();
+    if (const std::size_t slip = likely_slip(bytes))
+        refuse_file(name,
+                    "looks like cf32_le that starts within a number; if so, pass over "
+                    "the rest of it (--skip-bytes " +
+                        std::to_string(slip) + ")");
     if (const auto type = likely_type(bytes))
         refuse_file(name, "is implausible as cf32_le and looks like " + *type +
                               "; if so, give that as the format (--format " + *type +
@@ -132,22 +188,37 @@ bool confirm_cf32(const std::string& name, std::string_view bytes)
                 "samples, give their format (such as --format ci16_le)");
 }
 
-recording_layout parse_raw(const file_range& file, const recording_options& options)
+recording_layout parse_raw(const std::string& path,
+                           const file_range& file,
+                           const recording_options& options)
 {
-    const bool assumed = options.format.empty();
-    track samples(file,
-                  assumed ? sample_type{} : sample_type::parse(file.name, options.format),
-                  std::max(options.num_antennas, 1));
-    recording_layout layout;
-    layout.info.form = "raw";
-    layout.info.files = {file.file->path()};
-    layout.set_rate(file.name, {}, options.sample_rate);
-    if (assumed) {
-        refuse_containers(file.name, file.bytes(0, 16));
-        // What a survey cannot settle is settled as the samples are read.
-        samples.type_is_assumed = !confirm_cf32(file.name, survey(file));
+    track samples(file, {}, std::max(options.num_antennas, 1));
+    const std::uint64_t skipped = std::min(options.skip_bytes, file.size);
+    samples.data.offset += skipped;
+    samples.data.size -= skipped;
+    samples.unskipped = file.file->is_pipe() ? options.skip_bytes : 0;
+
+    if (!options.format.empty()) {
+        samples.type = sample_type::parse(file.name, options.format);
+    } else {
+        refuse_containers(file.name, samples.data.bytes(0, 16));
+        const std::string bytes = survey(samples.data);
+        const sample_type named = type_in_name(path).value_or(sample_type{});
+        // Floats are hard to mistake, so they outrank a name.
+        if (named != sample_type{} &&
+            !plausible_as<float>(bytes, std::endian::little).value_or(false))
+            samples.type = named;
+        else // what a survey cannot settle is settled as the samples are read
+            samples.type_is_assumed = !confirm_cf32(file.name, bytes);
     }
-    if (const auto rest = samples.append(0, file.size))
+
+    recording_layout layout = layout_of(file, "raw");
+    layout.set_rate(file.name, {}, options.sample_rate);
+    if (options.layout == "planar" && samples.channels > 1) {
+        add_planes(layout, samples);
+        return layout;
+    }
+    if (const auto rest = samples.append(0, samples.data.size))
         layout.info.warnings.push_back(samples.truncation_warning(rest));
     layout.add(std::move(samples));
     return layout;

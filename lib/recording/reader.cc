@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <cmath>
 #include <cstring>
@@ -55,12 +56,7 @@ public:
 
     void seek(std::uint64_t sample) override
     {
-        const auto& name = d_tracks[0].data.name;
-        if (!d_info.samples)
-            refuse_file(name, "a pipe can be read only once");
-        if (sample > *d_info.samples)
-            refuse_file(name, "cannot seek to sample " + std::to_string(sample) + " of " +
-                                  std::to_string(*d_info.samples));
+        require_position(d_tracks[0].data.name, d_info, sample);
         d_position = sample;
     }
 
@@ -132,6 +128,8 @@ private:
                 confirm_type(each, {&backlog.bytes[backlog.used], backlog.size()});
                 std::memcpy(stored.data(), &backlog.bytes[backlog.used], stored.size());
                 backlog.used += stored.size();
+            } else if (each.decoder) {
+                each.decoder->read(d_position, stored);
             } else {
                 fetch(each, stored);
                 confirm_type(each, {stored.data(), stored.size()});
@@ -153,7 +151,7 @@ private:
     }
 
     /// Fills `stored` from the extents of a file, starting at the current position.
-    void fetch(const track& each, std::span<char> stored) const
+    void fetch(track& each, std::span<char> stored)
     {
         std::uint64_t position = d_position;
         auto next = std::partition_point(
@@ -164,9 +162,13 @@ private:
             const auto end = next == each.extents.end() ? each.samples : next->start;
             const auto bytes =
                 std::min<std::uint64_t>(stored.size(), (end - position) * each.stride());
-            each.data.file->read_at(each.data.offset + extent->offset +
-                                        (position - extent->start) * each.stride(),
-                                    stored.first(bytes));
+            const auto offset =
+                extent->offset + (position - extent->start) * each.stride();
+            each.data.file->read_at(each.data.offset + offset, stored.first(bytes));
+            if (each.hash) {
+                const bool is_last = position + bytes / each.stride() == each.samples;
+                each.hash->follow(is_last ? UINT64_MAX : offset + bytes, d_info.warnings);
+            }
             stored = stored.subspan(bytes);
             position = end;
         }
@@ -197,8 +199,12 @@ private:
                 bytes.erase(bytes.begin(), bytes.begin() + used);
                 used = 0;
             }
-            if (got > 0)
-                bytes.insert(bytes.end(), d_stored.begin(), d_stored.begin() + got);
+            if (got > 0) {
+                const auto skipped = std::min<std::uint64_t>(d_tracks[t].unskipped, got);
+                d_tracks[t].unskipped -= skipped;
+                bytes.insert(bytes.end(), d_stored.begin() + skipped,
+                             d_stored.begin() + got);
+            }
             closed = got == 0;
         }
     }
@@ -224,7 +230,7 @@ private:
     std::vector<char> d_stored;
     std::vector<std::complex<float>> d_scratch;
     std::size_t d_chunk = read_chunk_bytes; ///< in samples
-    std::uint64_t d_position = 0;
+    std::atomic<std::uint64_t> d_position = 0;
 };
 
 } // namespace
@@ -236,7 +242,10 @@ recording_reader::sptr recording_reader::open(const std::vector<std::string>& pa
     require_range("num_antennas", options.num_antennas, 0, max_antennas);
     if (options.sample_rate != 0)
         require_range("sample_rate", options.sample_rate, 1, max_recorded_hertz);
-    return std::make_shared<layout_reader>(locate_recording(paths, options));
+    if (!options.layout.empty())
+        require_choice("layout", options.layout, {"interleaved", "planar"});
+    return tune_recording(
+        std::make_shared<layout_reader>(locate_recording(paths, options)), options);
 }
 
 } // namespace gr::noncoherent

@@ -5,11 +5,15 @@
 #include "recording/input_file.h"
 #include "support/json_file.h"
 
+#include <boost/endian/conversion.hpp>
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cctype>
+#include <cmath>
+#include <cstdint>
 #include <cstring>
 
 namespace gr::noncoherent {
@@ -20,6 +24,9 @@ void swap_byte_order(std::span<char> stored, int width)
     const auto count = static_cast<unsigned>(stored.size() / width);
     if (width == 2)
         volk_16u_byteswap(reinterpret_cast<std::uint16_t*>(stored.data()), count);
+    else if (width == 3)
+        for (std::size_t at = 0; at < stored.size(); at += 3)
+            std::swap(stored[at], stored[at + 2]);
     else if (width == 4)
         volk_32u_byteswap(reinterpret_cast<std::uint32_t*>(stored.data()), count);
     else if (width == 8)
@@ -51,6 +58,13 @@ void convert_to_floats(sample_type type, void* stored, float* out, unsigned coun
             remove_offset(static_cast<std::uint16_t*>(stored), count);
         volk_16i_s32f_convert_32f(out, static_cast<std::int16_t*>(stored), 0x1p15F,
                                   count);
+    } else if (type.width == 3) {
+        const auto* bytes = static_cast<const unsigned char*>(stored);
+        for (unsigned i = 0; i < count; i++, bytes += 3)
+            out[i] =
+                0x1p-23F *
+                boost::endian::endian_load<std::int32_t, 3, boost::endian::order::native>(
+                    bytes);
     } else {
         if (type.kind == 'u')
             remove_offset(static_cast<std::uint32_t*>(stored), count);
@@ -75,7 +89,7 @@ sample_type sample_type::parse(const std::string& owner, const std::string& name
         lower.replace(0, 2, "cf");
 
     for (const std::string known :
-         {"cf32", "cf64", "ci32", "ci16", "ci8", "cu32", "cu16", "cu8"}) {
+         {"cf32", "cf64", "ci32", "ci24", "ci16", "ci8", "cu32", "cu16", "cu8"}) {
         const int width = std::stoi(known.substr(2)) / 8;
         if (lower == known)
             return {known[1], width, big_endian && width > 1};
@@ -83,10 +97,11 @@ sample_type sample_type::parse(const std::string& owner, const std::string& name
     if (lower.starts_with("rf") || lower.starts_with("ri") || lower.starts_with("ru"))
         refuse_file(owner, "datatype '" + printable(name) +
                                "' is real-valued; complex (I and Q) samples are needed");
-    refuse_file(owner,
-                "unknown datatype '" + printable(name) +
-                    "'; known are cf32, cf64, ci32, ci16, cu32 and cu16, each with _le "
-                    "or _be, and ci8 and cu8");
+    refuse_file(
+        owner,
+        "unknown datatype '" + printable(name) +
+            "'; known are cf32, cf64, ci32, ci24, ci16, cu32 and cu16, each with _le "
+            "or _be, and ci8 and cu8");
 }
 
 std::string sample_type::name() const
@@ -120,6 +135,35 @@ void unpack_samples(sample_type type,
         converted = reinterpret_cast<const char*>(scratch.data());
     }
     kernels::deinterleave(converted, total / stride, channels, offset);
+}
+
+std::size_t pack_samples(sample_type type,
+                         std::span<const std::complex<float>* const> channels,
+                         std::size_t offset,
+                         std::span<char> stored)
+{
+    static_assert(std::endian::native == std::endian::little,
+                  "samples are written as they are");
+    std::size_t clipped = 0;
+    const auto to_short = [&](float value) {
+        const float steps = std::isnan(value) ? 0 : std::rint(value * 0x1p15F);
+        const float held = std::clamp<float>(steps, INT16_MIN, INT16_MAX);
+        clipped += held != steps;
+        return static_cast<std::int16_t>(held);
+    };
+    const std::size_t stride = channels.size() * type.bytes();
+    for (std::size_t c = 0; c < channels.size(); c++) {
+        const std::complex<float>* in = channels[c] + offset;
+        for (std::size_t at = c * type.bytes(); at < stored.size(); at += stride, in++) {
+            if (type.kind == 'f') {
+                std::memcpy(&stored[at], in, sizeof *in);
+            } else {
+                const std::array pair{to_short(in->real()), to_short(in->imag())};
+                std::memcpy(&stored[at], pair.data(), sizeof pair);
+            }
+        }
+    }
+    return clipped;
 }
 
 } // namespace gr::noncoherent

@@ -32,4 +32,11 @@ void unpack_samples(sample_type type,
                     std::size_t offset,
                     std::vector<std::complex<float>>& scratch);
 
+/// The reverse, for cf32_le or ci16_le: fills `stored` from `channels[c][offset...]`.
+/// Returns the number of values that were beyond full scale, and are clipped.
+std::size_t pack_samples(sample_type type,
+                         std::span<const std::complex<float>* const> channels,
+                         std::size_t offset,
+                         std::span<char> stored);
+
 } // namespace gr::noncoherent

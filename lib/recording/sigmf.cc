@@ -74,6 +74,8 @@ std::vector<sigmf_segment> read_segments(const std::string& name,
                                               max_recorded_hertz)});
             if (datetime && !segments.back().datetime)
                 odd_datetime = datetime;
+            if (const auto uptime = fields.number("noncoherent:radio_time", 0, 1e12))
+                segments.back().datetime = written_time{timestamp{}.plus(*uptime), 1e-9};
         }
     if (odd_datetime)
         warnings.push_back(name + ": core:datetime '" + printable(*odd_datetime) +
@@ -230,6 +232,8 @@ parse_sigmf(const std::string& meta_path, const file_finder& find, double sample
     layout.info.form = "sigmf";
     if (const auto* text = global.find("core:description"); text && text->is_string())
         layout.info.description = *text;
+    if (const auto* link = global.find("noncoherent:link"))
+        layout.info.link = link->dump();
     layout.set_rate(name, stated_rate, sample_rate);
     const auto first_index =
         global.integer("core:offset", 0, max_sample_index).value_or(0);
@@ -245,10 +249,13 @@ parse_sigmf(const std::string& meta_path, const file_finder& find, double sample
         global.integer("core:trailing_bytes", 0, max_sample_index).value_or(0);
     if (trailing > data->size)
         refuse_file(name, "core:trailing_bytes is more than the size of " + data->name);
-    data->size -= trailing;
+    track samples(*data, type, static_cast<int>(channels));
+    samples.data.size -= trailing;
+    if (const auto* hash = global.find("core:sha512"); hash && hash->is_string())
+        samples.hash.emplace(*data, hash->get<std::string>())
+            .follow(data->size, layout.info.warnings);
     layout.info.files = {meta->file->path(), data->file->path()};
 
-    track samples(*data, type, static_cast<int>(channels));
     map_segments(samples, segments, layout.info.warnings);
     layout.add(std::move(samples));
     add_captures(layout, segments, stated_rate);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/archive_stream.h"
 #include "recording/formats.h"
 #include "support/json_file.h"
 
@@ -22,17 +23,13 @@ std::string member_key(const std::string& path)
 }
 
 /// Where each regular file lies. A tar stores members whole, so they are read in place.
+/// Those of a zip file are unpacked.
 archive_index index_members(const file_range& file, std::vector<std::string>& warnings)
 {
-    const std::unique_ptr<archive, decltype(&archive_read_free)> tar(archive_read_new(),
-                                                                     archive_read_free);
-    const auto cause = [&] {
-        const char* text = archive_error_string(tar.get());
-        return printable(text ? text : "damaged header");
-    };
-    archive_read_support_format_tar(tar.get());
-    if (archive_read_open_fd(tar.get(), file.file->descriptor(), 1 << 14) != ARCHIVE_OK)
-        refuse_file(file.name, "not a readable tar archive: " + cause());
+    std::optional<spool> unpacked;
+    if (is_zip(file))
+        unpacked.emplace(file);
+    archive_stream tar(file, unpacked ? archive_stream::zip : archive_stream::tar);
 
     archive_index members;
     for (int count = 0; count <= max_archive_members; count++) {
@@ -41,7 +38,7 @@ archive_index index_members(const file_range& file, std::vector<std::string>& wa
         if (status == ARCHIVE_EOF)
             return members;
         if (status != ARCHIVE_OK && status != ARCHIVE_WARN) {
-            warnings.push_back(file.name + ": the archive ends early: " + cause());
+            warnings.push_back(file.name + ": the archive ends early: " + tar.cause());
             return members;
         }
         const char* path = archive_entry_pathname(entry);
@@ -53,6 +50,9 @@ archive_index index_members(const file_range& file, std::vector<std::string>& wa
             if (const auto found = members.find(member_key(original));
                 found != members.end())
                 members[key] = found->second;
+        } else if (archive_entry_filetype(entry) == AE_IFREG && unpacked) {
+            members[key] = tar.unpack(*unpacked, warnings);
+            members[key].name = name;
         } else if (archive_entry_filetype(entry) == AE_IFREG) {
             if (archive_entry_sparse_count(entry) > 0)
                 refuse_file(name, "is stored as a sparse file; unpack the archive first");
@@ -82,14 +82,14 @@ std::vector<std::string> members_ending(const archive_index& members,
 
 } // namespace
 
+bool is_zip(const file_range& file) { return file.bytes(0, 4) == "PK\x03\x04"; }
+
 bool is_tar(const file_range& file) { return file.bytes(257, 5) == "ustar"; }
 
 recording_layout parse_sigmf_archive(const file_range& file, double sample_rate)
 {
     if (file.file->is_pipe())
         refuse_file(file.name, "an archive must be a file, not a pipe");
-    if (!is_tar(file))
-        refuse_containers(file.name, file.bytes(0, 8));
 
     recording_layout layout;
     layout.info.form = "sigmf-archive";
@@ -108,7 +108,7 @@ recording_layout parse_sigmf_archive(const file_range& file, double sample_rate)
         refuse_file(
             file.name,
             layout.info.warnings.empty()
-                ? "holds no .sigmf-meta file"
+                ? "holds no .sigmf-meta file; unpack it and name the recording"
                 : "the archive is truncated or damaged before any .sigmf-meta file");
     if (!collections.empty())
         layout.add(parse_sigmf_collection(collections[0], find, sample_rate));

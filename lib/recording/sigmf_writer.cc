@@ -1,48 +1,56 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "recording/formats.h"
+#include "recording/interleaving_writer.h"
 #include "recording/staged_file.h"
 #include "recording/timestamp.h"
 #include "support/json_file.h"
 #include "support/require.h"
 
 #include <algorithm>
-#include <bit>
-#include <cstring>
+#include <chrono>
 #include <filesystem>
+#include <system_error>
 
 namespace gr::noncoherent {
 namespace {
-
-static_assert(std::endian::native == std::endian::little,
-              "samples are written as they are");
 
 /// As many captures as always fit within max_json_bytes, so that what is written can be
 /// read back.
 constexpr std::size_t max_written_captures = 65536;
 
-class staged_sigmf_writer final : public sigmf_writer
+/// The version of the SigMF extension that docs/recordings.md specifies.
+constexpr const char* extension_version = "1.0.0";
+
+/// A radio's clock counts from when it was switched on, unless it has been set. No radio
+/// has been on since 2000, and none that was set shows an earlier date.
+bool is_date(const timestamp& time) { return time.seconds >= 946684800; }
+
+/// `path`'s base name if no recording has it, or else the first free one of NAME.partial,
+/// NAME.partial.2 and so on.
+std::string free_base(const std::string& path)
+{
+    const std::string own = sigmf_base(path);
+    std::string base = own;
+    std::error_code absent;
+    for (int number = 1; std::filesystem::exists(base + sigmf_meta_suffix, absent) ||
+                         std::filesystem::exists(base + sigmf_data_suffix, absent);
+         number++)
+        base = own + ".partial" + (number > 1 ? "." + std::to_string(number) : "");
+    return base;
+}
+
+class staged_sigmf_writer final : public interleaving_writer<sigmf_writer>
 {
 public:
     staged_sigmf_writer(const std::string& path,
                         int num_antennas,
-                        std::string description)
-        : d_path(files(path)[0]),
-          d_num_antennas(num_antennas),
-          d_description(std::move(description)),
-          d_meta(std::make_unique<staged_file>(d_path)),
-          d_data(std::make_unique<staged_file>(files(path)[1])),
-          d_interleaved(8192 / num_antennas * num_antennas)
+                        const writer_options& options)
+        : interleaving_writer(num_antennas, {}, options.sample_rate),
+          d_path(files(path)[0]),
+          d_options(options),
+          d_meta(std::make_unique<staged_file>(d_path))
     {
-    }
-
-    int num_antennas() const override { return d_num_antennas; }
-    std::uint64_t position() const override { return d_position; }
-
-    void set_sample_rate(double sample_rate) override
-    {
-        if (sample_rate != 0)
-            require_range("sample_rate", sample_rate, 1, max_recorded_hertz);
-        d_sample_rate = sample_rate;
+        open(files(path)[1]);
     }
 
     void new_capture(std::optional<std::int64_t> gap,
@@ -57,15 +65,16 @@ public:
             require_range("frequency", *frequency, -max_recorded_hertz,
                           max_recorded_hertz);
 
-        if (d_captures.back().start != d_position) {
+        if (d_captures.back().start != position()) {
             if (d_captures.size() == max_written_captures) { // the samples matter more
-                d_unlisted_from = d_unlisted_from.value_or(d_position);
+                d_unlisted_from = d_unlisted_from.value_or(position());
                 return;
             }
             const auto last = d_captures.back();
             d_captures.push_back(
-                {d_position, last.lost, last.is_counted, last.frequency, {}});
+                {position(), last.lost, last.is_counted, last.frequency, {}});
         }
+        d_unsaved = true;
         auto& current = d_captures.back();
         current.lost += gap.value_or(0);
         current.is_counted = current.is_counted && gap;
@@ -77,43 +86,36 @@ public:
 
     void write(const std::complex<float>* const* antennas, std::size_t count) override
     {
-        auto& data = data_file();
-        const std::size_t stride = d_num_antennas;
-        const std::size_t chunk = d_interleaved.size() / stride;
         try {
-            for (std::size_t done = 0; done < count; done += chunk) {
-                const std::size_t length = std::min(chunk, count - done);
-                auto* out = d_interleaved.data();
-                for (std::size_t a = 0; a < stride; a++)
-                    for (std::size_t i = 0; i < length; i++)
-                        std::memcpy(out + i * stride + a, antennas[a] + done + i,
-                                    sizeof *out);
-                data.write(
-                    {reinterpret_cast<const char*>(out), length * stride * sizeof *out});
-            }
-        } catch (...) {
-            discard(); // a recording with a hole in it must not replace a whole one
-            throw;
+            interleaving_writer::write(antennas, count);
+            if (d_options.live && position() > 0)
+                keep_readable();
+        } catch (const std::system_error& failure) {
+            if (d_live_base.empty())
+                throw;
+            throw std::system_error(failure.code(),
+                                    d_live_base + sigmf_data_suffix +
+                                        " keeps the samples so far, but cannot grow");
         }
-        d_position += count;
     }
 
     void commit() override
     {
         auto& data = data_file();
-        const auto meta =
-            d_meta ? std::move(d_meta) : std::make_unique<staged_file>(d_path);
-        meta->write(metadata());
-        meta->flush();
+        const auto meta = staged_metadata(d_path);
         data.flush();
         data.publish();
         meta->publish();
+        if (!d_live_base.empty() && d_live_base != sigmf_base(d_path))
+            std::filesystem::remove(d_live_base + sigmf_meta_suffix);
+        if (d_options.live)
+            d_live_base = sigmf_base(d_path);
     }
 
     void discard() override
     {
         d_meta.reset();
-        d_data.reset();
+        interleaving_writer::discard();
     }
 
 private:
@@ -125,11 +127,37 @@ private:
         std::optional<timestamp> time;
     };
 
-    staged_file& data_file()
+    std::unique_ptr<staged_file> staged_metadata(const std::string& path)
     {
-        if (!d_data)
-            refuse_file(d_path, "the recording has been discarded");
-        return *d_data;
+        d_meta.reset();
+        auto meta = std::make_unique<staged_file>(path);
+        meta->write(metadata());
+        meta->flush();
+        return meta;
+    }
+
+    /// Shows the files at the first samples, and then keeps their captures up to date:
+    /// once a second at most, and less often as the list grows and costs more to write.
+    void keep_readable()
+    {
+        using namespace std::chrono;
+        const auto now = steady_clock::now();
+        if (d_live_base.empty()) {
+            const duration<double> since_1970 = system_clock::now().time_since_epoch();
+            d_host_date = timestamp{}.plus(since_1970.count());
+            const std::string base = free_base(d_path);
+            const auto meta = staged_metadata(base + sigmf_meta_suffix);
+            data_file().keep_as(base + sigmf_data_suffix);
+            meta->publish();
+            d_live_base = base;
+        } else if (d_unsaved && now - d_saved > milliseconds(1000 + d_captures.size())) {
+            staged_metadata(d_live_base + sigmf_meta_suffix)->publish();
+        } else {
+            return;
+        }
+        d_saved = now;
+        d_unsaved =
+            d_captures.back().start == position(); // not listed until it has samples
     }
 
     std::string metadata() const
@@ -137,21 +165,24 @@ private:
         using json = nlohmann::ordered_json;
         json global = {{"core:datatype", "cf32_le"},
                        {"core:version", "1.2.0"},
-                       {"core:num_channels", d_num_antennas},
+                       {"core:num_channels", num_antennas()},
                        {"core:recorder", std::string("gr-noncoherent ") + version()}};
-        if (d_sample_rate != 0)
-            global["core:sample_rate"] = d_sample_rate;
-        if (!d_description.empty())
-            global["core:description"] = d_description;
+        if (sample_rate() != 0)
+            global["core:sample_rate"] = sample_rate();
+        if (!d_options.description.empty())
+            global["core:description"] = d_options.description;
+        bool extended = !d_options.link.empty();
+        if (extended)
+            global["noncoherent:link"] = json::parse(d_options.link);
 
-        // A clock at 0 says nothing of the date, and matters only beside later times.
+        // A clock at 0 says nothing, and matters only beside later times.
         const bool has_times =
             std::any_of(d_captures.begin(), d_captures.end(), [](const auto& each) {
                 return each.time && each.time->since({}) > 0;
             });
         json captures = json::array();
         for (const auto& each : d_captures) {
-            if (each.start == d_position && each.start > 0)
+            if (each.start == position() && each.start > 0)
                 break;
             json entry = {{"core:sample_start", each.start}};
             const auto index = static_cast<std::int64_t>(each.start) + each.lost;
@@ -159,11 +190,21 @@ private:
                 entry["core:global_index"] = index;
             if (each.frequency)
                 entry["core:frequency"] = *each.frequency;
-            if (const auto text =
-                    has_times && each.time ? format_datetime(*each.time) : std::nullopt)
+            std::optional<timestamp> date = each.start == 0 ? d_host_date : std::nullopt;
+            if (each.time && is_date(*each.time)) {
+                date = each.time;
+            } else if (each.time && has_times) {
+                entry["noncoherent:radio_time"] = each.time->since({});
+                extended = true;
+            }
+            if (const auto text = date ? format_datetime(*date) : std::nullopt)
                 entry["core:datetime"] = *text;
             captures.push_back(std::move(entry));
         }
+        if (extended)
+            global["core:extensions"].push_back({{"name", "noncoherent"},
+                                                 {"version", extension_version},
+                                                 {"optional", true}});
         json annotations = json::array();
         if (d_unlisted_from)
             annotations.push_back(
@@ -175,15 +216,15 @@ private:
     }
 
     std::string d_path;
-    int d_num_antennas;
-    std::string d_description;
+    writer_options d_options;
     std::unique_ptr<staged_file> d_meta; ///< staged early, so that a bad path fails early
-    std::unique_ptr<staged_file> d_data; ///< empty once discarded
-    std::vector<std::complex<float>> d_interleaved;
     std::vector<capture> d_captures{1};
     std::optional<std::uint64_t> d_unlisted_from;
-    double d_sample_rate = 0;
-    std::uint64_t d_position = 0;
+
+    std::string d_live_base; ///< the name of a live recording, once it has one
+    std::optional<timestamp> d_host_date;
+    std::chrono::steady_clock::time_point d_saved;
+    bool d_unsaved = false;
 };
 
 } // namespace
@@ -199,17 +240,23 @@ sigmf_writer::sptr sigmf_writer::create(const std::string& path,
                                         double sample_rate,
                                         const std::string& description)
 {
-    require_range("num_antennas", num_antennas, 1, max_antennas);
-    require_range("the length of description", description.size(), 0, 65536);
-    std::error_code ignored;
+    return create(path, num_antennas, writer_options{sample_rate, description});
+}
+
+sigmf_writer::sptr sigmf_writer::create(const std::string& path,
+                                        int num_antennas,
+                                        const writer_options& options)
+{
+    require_range("the length of description", options.description.size(), 0, 65536);
+    require_range("the length of link", options.link.size(), 0, 65536);
+    require(options.link.empty() || parse_json("link", options.link).is_object(),
+            "link must be a JSON object");
     require(!path.empty(), "path must name the recording to write");
-    if (path == "-" || path.ends_with('/') || path.ends_with(sigmf_archive_suffix) ||
-        path.ends_with(sigmf_collection_suffix) ||
-        std::filesystem::is_other(path, ignored))
+    if (path.ends_with('/') || path.ends_with(sigmf_archive_suffix) ||
+        path.ends_with(sigmf_collection_suffix) || is_stream(path) ||
+        std::ranges::any_of(files(path), is_stream))
         refuse_file(path, "a recording is written as two files; name it NAME.sigmf-meta");
-    auto writer = std::make_shared<staged_sigmf_writer>(path, num_antennas, description);
-    writer->set_sample_rate(sample_rate);
-    return writer;
+    return std::make_shared<staged_sigmf_writer>(path, num_antennas, options);
 }
 
 } // namespace gr::noncoherent

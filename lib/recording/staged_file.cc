@@ -14,8 +14,40 @@
 
 namespace gr::noncoherent {
 
+bool write_fully(int descriptor, std::span<const char> bytes)
+{
+    while (!bytes.empty()) {
+        const auto written = ::write(descriptor, bytes.data(), bytes.size());
+        if (written >= 0)
+            bytes = bytes.subspan(written);
+        else if (errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+bool is_stream(const std::string& path)
+{
+    std::error_code absent;
+    return path == "-" || path == "/dev/stdout" ||
+           std::filesystem::is_other(path, absent);
+}
+
 staged_file::staged_file(std::string path) : d_path(std::move(path))
 {
+    if (is_stream(d_path)) {
+        const bool standard = d_path == "-" || d_path == "/dev/stdout";
+        d_descriptor = standard ? ::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
+                                : ::open(d_path.c_str(), O_WRONLY | O_CLOEXEC);
+        d_path = standard ? "standard output" : d_path;
+        if (d_descriptor < 0)
+            fail();
+        if (::isatty(d_descriptor)) {
+            ::close(d_descriptor);
+            require(false, d_path + ": is a terminal; pipe it, or name a file");
+        }
+        return;
+    }
     std::error_code unresolved;
     const auto target =
         std::filesystem::weakly_canonical(std::filesystem::absolute(d_path), unresolved);
@@ -44,25 +76,34 @@ staged_file::staged_file(std::string path) : d_path(std::move(path))
 staged_file::~staged_file()
 {
     ::close(d_descriptor);
-    if (!d_temporary.empty())
+    if (!d_temporary.empty() && !d_kept)
         ::unlink(d_temporary.c_str());
 }
 
 void staged_file::write(std::span<const char> bytes)
 {
-    while (!bytes.empty()) {
-        const auto written = ::write(d_descriptor, bytes.data(), bytes.size());
-        if (written >= 0)
-            bytes = bytes.subspan(written);
-        else if (errno != EINTR)
-            fail();
-    }
+    if (!write_fully(d_descriptor, bytes))
+        fail();
+}
+
+void staged_file::rewrite_start(std::span<const char> bytes)
+{
+    if (::pwrite(d_descriptor, bytes.data(), bytes.size(), 0) != std::ssize(bytes))
+        fail();
 }
 
 void staged_file::flush()
 {
     if (::close(::dup(d_descriptor)) != 0)
         fail();
+}
+
+void staged_file::keep_as(const std::string& path)
+{
+    if (::rename(d_temporary.c_str(), path.c_str()) != 0)
+        fail();
+    d_temporary = path;
+    d_kept = true;
 }
 
 void staged_file::publish()

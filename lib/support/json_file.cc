@@ -2,14 +2,14 @@
 #include "support/json_file.h"
 
 #include "support/require.h"
-
-#include <boost/locale/encoding_utf.hpp>
+#include "support/text_encoding.h"
 
 #include <array>
 #include <cerrno>
 #include <cmath>
 #include <cstring>
 #include <fstream>
+#include <locale>
 #include <sstream>
 #include <stdexcept>
 #include <unordered_set>
@@ -17,44 +17,18 @@
 namespace gr::noncoherent {
 namespace {
 
-std::string utf16_to_utf8(std::string_view bytes, bool big_endian)
+/// "0.5" or "1/2"; NaN for anything else.
+double typed_number(const std::string& text)
 {
-    std::u16string units(bytes.size() / 2, 0);
-    for (std::size_t i = 0; i < units.size(); i++) {
-        const auto high = static_cast<unsigned char>(bytes[2 * i + (big_endian ? 0 : 1)]);
-        const auto low = static_cast<unsigned char>(bytes[2 * i + (big_endian ? 1 : 0)]);
-        units[i] = static_cast<char16_t>(high << 8 | low);
-    }
-    return boost::locale::conv::utf_to_utf<char>(units);
-}
-
-std::string repaired_utf8(std::string_view bytes)
-{
-    namespace utf = boost::locale::utf;
-    std::string text;
-    text.reserve(bytes.size());
-    for (const char *at = bytes.data(), *end = at + bytes.size(); at != end;) {
-        const char* next = at;
-        const auto code = utf::utf_traits<char>::decode(next, end);
-        if (code == utf::illegal || code == utf::incomplete) {
-            text += "\xEF\xBF\xBD";
-            at++;
-        } else {
-            text.append(at, next);
-            at = next;
-        }
-    }
-    return text;
-}
-
-/// JSON starts with an ASCII character, so a zero byte marks UTF-16 as a BOM does.
-std::string as_utf8(std::string_view bytes)
-{
-    if (bytes.size() >= 2 && (bytes.starts_with("\xFE\xFF") || bytes[0] == 0))
-        return utf16_to_utf8(bytes, true);
-    if (bytes.size() >= 2 && (bytes.starts_with("\xFF\xFE") || bytes[1] == 0))
-        return utf16_to_utf8(bytes, false);
-    return repaired_utf8(bytes);
+    std::istringstream words(text);
+    words.imbue(std::locale::classic());
+    double numerator = 0, denominator = 1;
+    char stroke = 0;
+    if (!(words >> numerator) ||
+        (words >> stroke &&
+         (stroke != '/' || !(words >> denominator) || words >> stroke)))
+        return NAN;
+    return numerator / denominator;
 }
 
 /// Checks syntax, depth and keys in a pass that builds nothing.
@@ -194,7 +168,9 @@ std::optional<double> json_fields::number(const char* key, double low, double hi
     const auto* value = find(key);
     if (!value)
         return {};
-    const double number = value->is_number() ? value->get<double>() : NAN;
+    const double number = value->is_number()   ? value->get<double>()
+                          : value->is_string() ? typed_number(value->get<std::string>())
+                                               : NAN;
     if (number >= low && number <= high)
         return number;
     std::ostringstream expected;

@@ -18,9 +18,8 @@ inline constexpr int max_json_depth = 64;
 /// Throws if a document of `bytes` is over the limit. Call it before reading one.
 void require_json_size(const std::string& name, std::uint64_t bytes);
 
-/// Parses UTF-8 or UTF-16, with or without a byte-order mark, with any line ending.
-/// Bytes that are not UTF-8, as a legacy code page leaves in a description, become
-/// U+FFFD. A key that appears twice in one object is refused.
+/// Parses any encoding that as_utf8() takes, with any line ending. A key that appears
+/// twice in one object is refused.
 nlohmann::json parse_json(const std::string& name, std::string_view bytes);
 
 /// parse_json() of a file.
@@ -38,6 +37,8 @@ public:
     const nlohmann::json* find(const char* key) const;
     const nlohmann::json* array(const char* key) const;
     std::optional<std::string> text(const char* key) const;
+
+    /// Also takes a number or a fraction in quotes, such as "1/2".
     std::optional<double> number(const char* key, double low, double high) const;
 
     /// Takes 4.0 for 4, since some writers have only one kind of number.

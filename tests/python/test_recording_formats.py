@@ -193,7 +193,7 @@ def test_damaged_archives():
         start = archive.getmember("b.sigmf-data").offset_data
     os.truncate("a.sigmf", start + 24 * 1000)
     check("a.sigmf", X[:, :1000], "ends early")
-    refused("z.sigmf", "z.sigmf", "gzip")
+    check("z.sigmf")
     refused(save("t.sigmf", b"text" * 500), "t.sigmf", "tar")
 
 
@@ -383,7 +383,7 @@ def test_missing_and_contradictory_input():
     refused("nothing", "nothing: No such file")
     refused(".", "is a folder")
     refused(save("empty", b""), "empty: holds no samples")
-    refused(save("table.csv", b"0.125,-3.4567e-09\n" * 50), "looks like text")
+    refused(save("notes.txt", b"Recorded on the roof, take 2\n" * 50), "looks like text")
     refused(save("alone.sigmf-data", stored(X)), "alone.sigmf-meta", "missing")
     check("alone.sigmf-data", format="cf32", num_antennas=3)
     refused(write_collection(["gone"]), "all.sigmf-collection", "gone.sigmf-meta is missing")

@@ -17,6 +17,9 @@ struct file_progress {
     std::vector<std::pair<std::uint64_t, std::uint64_t>> missing; ///< [begin, end)
     std::uint64_t other_packets = 0; ///< those of another file, or of none
     std::string error;               ///< why the file could not be written, if so
+    std::uint64_t plain_packets = 0; ///< those among other_packets that are of no file
+    std::uint32_t checksum = 0;      ///< the CRC-32 that its packets give it
+    std::string path; ///< where it is once complete; empty if it is not saved
 };
 
 } // namespace gr::noncoherent

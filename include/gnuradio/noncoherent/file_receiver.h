@@ -9,19 +9,31 @@ namespace gr::noncoherent {
 
 /// Collects a file from a file_sender's PDUs, in any order and with any repeats.
 ///
-/// Messages in, "packets". The first file seen is the one collected; other PDUs are
-/// counted.
+/// Messages in, "packets". The first file seen is the one collected, unless every file is
+/// asked for; other files and other PDUs are counted.
 ///
-/// It grows as `path`.part, with zeros for what is missing, and is renamed to `path` once
-/// it is whole and its CRC is right. An earlier file at `path` survives until then.
+/// A file grows as NAME.part, and is renamed once it is whole and its CRC is right. An
+/// earlier file at `path` survives until then. What is missing reads as zeros, and takes
+/// no room on a file system that has sparse files.
 class NONCOHERENT_API file_receiver : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<file_receiver>;
 
-    static sptr make(const std::string& path);
+    /// \param path        the file to write; with `every_file`, a folder
+    /// \param max_bytes   a file that claims to be larger is counted, and not saved
+    /// \param every_file  saves up to 4,096 files, each under its CRC, as in
+    /// 89abcdef.bin.
+    ///                    Nothing in the folder is replaced.
+    static sptr make(const std::string& path,
+                     std::uint64_t max_bytes = 4294967296,
+                     bool every_file = false);
 
+    /// Of the first file that is saved.
     virtual file_progress progress() const = 0;
+
+    /// Of each file heard, saved or not, in the order of their first packets.
+    virtual std::vector<file_progress> files() const = 0;
 };
 
 } // namespace gr::noncoherent

@@ -13,9 +13,10 @@ namespace gr::noncoherent {
 /// that differs from the last. recording_source replays them as the same tags. Malformed
 /// tags are ignored.
 ///
-/// The files take their names only when they are committed. A failed write ends the
-/// stream and removes what was written, and an earlier recording stays as it was. A
-/// flowgraph that is stopped or locked and then runs again continues the same recording.
+/// Unless it is live, the files take their names only when they are committed. A failed
+/// write ends the stream and removes what was written, and an earlier recording stays as
+/// it was. A flowgraph that is stopped or locked and then runs again continues the same
+/// recording.
 class NONCOHERENT_API sigmf_sink : virtual public gr::sync_block
 {
 public:
@@ -27,17 +28,25 @@ public:
     /// \param frequency       Hz, until an rx_freq tag says otherwise; 0 is unknown
     /// \param description     for core:description
     /// \param commit_on_stop  false leaves commit() or discard() to the caller
+    /// \param live            keeps the samples so far if the process is killed or the
+    ///                        disk fills up; see writer_options
     static sptr make(const std::string& path,
                      int num_antennas,
                      double sample_rate = 0,
                      double frequency = 0,
                      const std::string& description = "",
-                     bool commit_on_stop = true);
+                     bool commit_on_stop = true,
+                     bool live = false);
+
+    /// Writes through `writer`, in whatever form that has. Leave it alone while the
+    /// flowgraph runs.
+    static sptr
+    make(recording_writer::sptr writer, double frequency = 0, bool commit_on_stop = true);
 
     /// Gives the files their names. Throws the error of any write that failed.
     virtual void commit() = 0;
 
-    /// Ends the recording, and removes it unless it has been committed.
+    /// Ends the recording, and removes it unless it is committed or live.
     virtual void discard() = 0;
 
     /// Starts a capture at `frequency` Hz with the next sample.

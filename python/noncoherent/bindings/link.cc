@@ -3,8 +3,6 @@
 
 #include <gnuradio/noncoherent/eigen_rx.h>
 #include <gnuradio/noncoherent/eigen_tx.h>
-#include <gnuradio/noncoherent/file_receiver.h>
-#include <gnuradio/noncoherent/file_sender.h>
 #include <gnuradio/noncoherent/ofdm_sync.h>
 #include <gnuradio/noncoherent/turbo_decoder.h>
 
@@ -81,50 +79,12 @@ void bind_eigen_blocks(py::module& module)
         .def("decoder_counts", &eigen_rx::decoder_counts, "A decoder_statistics.");
 }
 
-void bind_file_blocks(py::module& module)
-{
-    py::class_<file_progress>(module, "file_progress", "How much of a file has arrived.")
-        .def_readonly("started", &file_progress::started, "Whether any of it has.")
-        .def_readonly("complete", &file_progress::complete,
-                      "Whole, and with its CRC right.")
-        .def_readonly("size", &file_progress::size)
-        .def_readonly("received", &file_progress::received)
-        .def_readonly("missing", &file_progress::missing,
-                      "Byte ranges (begin, end), end excluded.")
-        .def_readonly("other_packets", &file_progress::other_packets,
-                      "Of another file, or of none.")
-        .def_readonly("error", &file_progress::error,
-                      "Why the file could not be written, or ''.");
-
-    block_class<file_sender, gr::block>(
-        module, "file_sender",
-        "Sends a file as PDUs. Connect the transmitter's 'sent' to port 'next'.")
-        .def(py::init([](const py::object& path, int packet_bytes, int repeat) {
-                 return file_sender::make(encoded_path(path), packet_bytes, repeat);
-             }),
-             "path"_a, "packet_bytes"_a, "repeat"_a = 1)
-        .def("packets", &file_sender::packets, "Packets in one pass over the file.")
-        .def(
-            "error", [](const file_sender& self) { return decoded_text(self.error()); },
-            "Why sending ended early, or ''.");
-
-    block_class<file_receiver, gr::block>(
-        module, "file_receiver",
-        "Collects a file_sender's file in path.part, and renames it once it is whole.")
-        .def(py::init([](const py::object& path) {
-                 return file_receiver::make(encoded_path(path));
-             }),
-             "path"_a)
-        .def("progress", &file_receiver::progress, "A file_progress.");
-}
-
 } // namespace
 
 void bind_link(py::module& module)
 {
     bind_statistics(module);
     bind_eigen_blocks(module);
-    bind_file_blocks(module);
 }
 
 } // namespace gr::noncoherent

@@ -3,6 +3,7 @@
 
 #include <gnuradio/noncoherent/recording_source.h>
 #include <gnuradio/noncoherent/sigmf_sink.h>
+#include <gnuradio/noncoherent/signal_tuner.h>
 
 #include <algorithm>
 #include <system_error>
@@ -77,7 +78,7 @@ py::object read_array(recording_reader& reader, std::optional<std::size_t> wante
     return array[py::make_tuple(py::ellipsis(), filled)].attr("copy")();
 }
 
-void write_array(sigmf_writer& writer, const antenna_samples& samples)
+void write_array(recording_writer& writer, const antenna_samples& samples)
 {
     const py::ssize_t antennas = writer.num_antennas();
     if (!(samples.ndim() == 2 && samples.shape(0) == antennas) &&
@@ -116,6 +117,7 @@ void bind_recording_info(py::module& module)
         .def_readonly("frequency", &info::frequency, "Hz at the start, or None.")
         .def_readonly("captures", &info::captures)
         .def_readonly("description", &info::description, "SigMF's, or ''.")
+        .def_readonly("link", &info::link, "How it was sent, as JSON; or ''.")
         .def_property_readonly(
             "files", [](const info& self) { return decoded_texts(self.files); },
             "Every file that is read, metadata included.")
@@ -130,13 +132,21 @@ void bind_recording_reader(py::module& module)
     py::class_<reader, reader::sptr>(module, "recording_reader",
                                      "Streams a recording of any form as complex64.")
         .def(py::init([](const py::object& paths, const std::string& format,
-                         int num_antennas, double sample_rate) {
+                         int num_antennas, double sample_rate, const std::string& layout,
+                         const std::string& variable, std::uint64_t skip_bytes,
+                         double signal_rate, double signal_offset,
+                         double signal_bandwidth) {
                  return reader::open(encoded_paths(paths),
-                                     {format, num_antennas, sample_rate});
+                                     {format, num_antennas, sample_rate, layout, variable,
+                                      skip_bytes, signal_rate, signal_offset,
+                                      signal_bandwidth});
              }),
              "paths"_a, "format"_a = "", "num_antennas"_a = 0, "sample_rate"_a = 0.0,
+             "layout"_a = "", "variable"_a = "", "skip_bytes"_a = 0,
+             "signal_rate"_a = 0.0, "signal_offset"_a = 0.0, "signal_bandwidth"_a = 0.8,
              "Opens one path, or several side by side; '-' is standard input. The other "
-             "arguments say what a raw file cannot. Raises ValueError for bad input.")
+             "arguments say what a file cannot, and where in its band the signal is. "
+             "Raises ValueError for bad input.")
         .def("info", &reader::info, py::return_value_policy::copy, "A recording_info.")
         .def("read", &read_array, "count"_a = py::none(),
              "The next samples, shaped (antennas, count); fewer at the end. None reads "
@@ -147,25 +157,27 @@ void bind_recording_reader(py::module& module)
         .def("seek", &reader::seek, "sample"_a, "Moves to a sample. A pipe cannot.");
 }
 
-void bind_sigmf_writer(py::module& module)
+/// The methods that both kinds of writer have.
+template <typename Class>
+void add_writer_methods(Class bound)
 {
-    using writer = sigmf_writer;
-    py::class_<writer, writer::sptr>(module, "sigmf_writer",
-                                     "Writes interleaved cf32_le SigMF. The files get "
-                                     "their names at commit(), or when "
-                                     "a `with` block ends without an error.")
+    using writer = typename Class::type;
+    bound
         .def(py::init([](const py::object& path, int num_antennas, double sample_rate,
-                         const std::string& description) {
-                 return writer::create(encoded_path(path), num_antennas, sample_rate,
-                                       description);
+                         const std::string& description, const std::string& link,
+                         bool live) {
+                 return writer::create(
+                     encoded_path(path), num_antennas,
+                     writer_options{sample_rate, description, link, live});
              }),
-             "path"_a, "num_antennas"_a, "sample_rate"_a = 0.0, "description"_a = "")
+             "path"_a, "num_antennas"_a, "sample_rate"_a = 0.0, "description"_a = "",
+             "link"_a = "", "live"_a = false)
         .def_static(
             "files",
             [](const py::object& path) {
                 return decoded_texts(writer::files(encoded_path(path)));
             },
-            "path"_a, "The meta file and the data file that a path stands for.")
+            "path"_a, "The files that a path stands for.")
         .def("write", &write_array, "samples"_a,
              "Appends an array shaped (antennas, count).")
         .def(
@@ -182,12 +194,33 @@ void bind_sigmf_writer(py::module& module)
             "in "
             "Hz, and `time` is (seconds, fraction).")
         .def("position", &writer::position, "Samples per antenna written so far.")
-        .def("commit", &writer::commit, "Gives both files their names.")
+        .def("clipped", &writer::clipped, "Values so far that were beyond full scale.")
+        .def("commit", &writer::commit, "Gives the files their names.")
         .def("discard", &writer::discard, "Removes what is not committed.")
-        .def("__enter__", [](const writer::sptr& self) { return self; })
+        .def("__enter__", [](const py::object& self) { return self; })
         .def("__exit__", [](writer& self, const py::object& error, const py::args&) {
             error.is_none() ? self.commit() : self.discard();
         });
+}
+
+void bind_writers(py::module& module)
+{
+    add_writer_methods(py::class_<recording_writer, recording_writer::sptr>(
+        module, "recording_writer",
+        "Writes .cf32, .ci16, .npy, a pipe, or else SigMF. The files get their names at "
+        "commit(), or when a `with` block ends without an error."));
+    add_writer_methods(py::class_<sigmf_writer, recording_writer, sigmf_writer::sptr>(
+        module, "sigmf_writer",
+        "A recording_writer of cf32_le SigMF, whatever the name."));
+}
+
+void bind_signal_tuner(py::module& module)
+{
+    block_class<signal_tuner, gr::block>(
+        module, "signal_tuner",
+        "Takes a signal out of a capture that is wider than it, or tuned beside it.")
+        .def(py::init(&signal_tuner::make), "num_antennas"_a, "sample_rate"_a,
+             "signal_rate"_a, "signal_offset"_a = 0.0, "bandwidth"_a = 0.8);
 }
 
 void bind_recording_blocks(py::module& module)
@@ -199,12 +232,16 @@ void bind_recording_blocks(py::module& module)
         .def(py::init(py::overload_cast<recording_reader::sptr, bool>(&source::make)),
              "reader"_a, "repeat"_a = false)
         .def(py::init([](const py::object& paths, const std::string& format,
-                         int num_antennas, double sample_rate, bool repeat) {
-                 return source::make(encoded_paths(paths),
-                                     {format, num_antennas, sample_rate}, repeat);
+                         int num_antennas, double sample_rate, bool repeat,
+                         const std::string& layout, const std::string& variable,
+                         std::uint64_t skip_bytes) {
+                 return source::make(
+                     encoded_paths(paths),
+                     {format, num_antennas, sample_rate, layout, variable, skip_bytes},
+                     repeat);
              }),
              "paths"_a, "format"_a = "", "num_antennas"_a = 0, "sample_rate"_a = 0.0,
-             "repeat"_a = false)
+             "repeat"_a = false, "layout"_a = "", "variable"_a = "", "skip_bytes"_a = 0)
         .def("info", &source::info, "A recording_info, with the warnings so far.")
         .def(
             "error", [](const source& self) { return decoded_text(self.error()); },
@@ -215,20 +252,24 @@ void bind_recording_blocks(py::module& module)
     block_class<sink, gr::sync_block>(
         module, "sigmf_sink",
         "Records one port per antenna as SigMF, with a capture for each gap and retune.")
+        .def(py::init(
+                 py::overload_cast<recording_writer::sptr, double, bool>(&sink::make)),
+             "writer"_a, "frequency"_a = 0.0, "commit_on_stop"_a = true)
         .def(py::init([](const py::object& path, int num_antennas, double sample_rate,
                          double frequency, const std::string& description,
-                         bool commit_on_stop) {
+                         bool commit_on_stop, bool live) {
                  return sink::make(encoded_path(path), num_antennas, sample_rate,
-                                   frequency, description, commit_on_stop);
+                                   frequency, description, commit_on_stop, live);
              }),
              "path"_a, "num_antennas"_a, "sample_rate"_a = 0.0, "frequency"_a = 0.0,
-             "description"_a = "", "commit_on_stop"_a = true)
+             "description"_a = "", "commit_on_stop"_a = true, "live"_a = false)
         .def("commit", &sink::commit,
              "Names the files. Raises OSError if a write failed.")
         .def("discard", &sink::discard, "Removes what is not committed.")
         .def("set_frequency", &sink::set_frequency, "frequency"_a,
              "Starts a capture; Hz.")
-        .def("samples", &sink::samples, "Samples per antenna written so far.")
+        .def("samples", &sink::samples, py::call_guard<py::gil_scoped_release>(),
+             "Samples per antenna written so far.")
         .def(
             "error", [](const sink& self) { return decoded_text(self.error()); },
             "Why recording failed, or ''.");
@@ -236,13 +277,17 @@ void bind_recording_blocks(py::module& module)
 
 } // namespace
 
+void bind_files(py::module& module);
+
 void bind_recording(py::module& module)
 {
     py::register_local_exception_translator(translate_file_errors);
     bind_recording_info(module);
     bind_recording_reader(module);
-    bind_sigmf_writer(module);
+    bind_writers(module);
     bind_recording_blocks(module);
+    bind_signal_tuner(module);
+    bind_files(module);
 }
 
 } // namespace gr::noncoherent

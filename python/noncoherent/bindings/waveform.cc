@@ -135,6 +135,8 @@ void bind_waveform(py::module& module)
             "load",
             [](const py::object& path) { return waveform::load(encoded_path(path)); },
             "path"_a, "Reads a waveform file.")
+        .def_static("from_json", &waveform::from_json, "text"_a,
+                    "The reverse of to_json().")
         .def_static("presets", &waveform_settings::preset_names, "The presets' names.")
         .def(py::pickle(
             [](const waveform& self) { return self.to_json(); },

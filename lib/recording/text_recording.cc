@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/formats.h"
+#include "recording/spool.h"
+#include "recording/text_rows.h"
+#include "support/json_file.h"
+#include "support/text_encoding.h"
+
+#include <boost/algorithm/string/predicate.hpp>
+
+#include <algorithm>
+#include <bit>
+#include <optional>
+#include <utility>
+
+namespace gr::noncoherent {
+namespace {
+
+constexpr std::uint64_t max_heading_lines = 1000;
+
+/// The rows that settle which columns hold samples. Noise rises through 16 of them in a
+/// row once in 16! tries, so a column that does is an index or a time.
+constexpr std::size_t first_rows = 256, least_rising_rows = 16;
+
+/// Whether half of a line's fields are numbers, as in a row that is damaged.
+bool looks_like_row(std::string_view line, char separator)
+{
+    const auto fields = split_fields(line, separator);
+    std::vector<double> numbers;
+    for (const std::string_view field : fields)
+        append_numbers(field, numbers);
+    return !numbers.empty() && 2 * numbers.size() >= fields.size();
+}
+
+/// The rows of numbers in a file, without its titles, headings and comments.
+class number_table
+{
+public:
+    explicit number_table(const file_range& file) : d_name(file.name), d_lines(file) {}
+
+    /// Appends the next row to `numbers`, unless the file has ended.
+    bool append_row(std::vector<double>& numbers, std::vector<std::string>& warnings)
+    {
+        while (auto line = d_lines.next()) {
+            line = line->substr(0, std::min(line->find('#'), line->find('%')));
+            if (line->find_first_not_of(" \t,;|\"\x1A") == std::string_view::npos)
+                continue;
+            if (d_columns == 0 && !find_separator(*line, warnings))
+                continue;
+            const std::string fault = parse(*line, d_separator);
+            if (fault.empty() && d_row.size() == d_columns) {
+                numbers.insert(numbers.end(), d_row.begin(), d_row.end());
+                return true;
+            }
+            const std::string place = "line " + std::to_string(d_lines.number());
+            if (d_lines.is_unfinished())
+                warnings.push_back(d_name + ": " + place +
+                                   " is truncated and is left out");
+            else if (!fault.empty())
+                refuse_file(d_name, place + ": " + fault);
+            else
+                refuse_file(d_name, place + " has " + std::to_string(d_row.size()) +
+                                        " number(s), but the lines before it have " +
+                                        std::to_string(d_columns));
+        }
+        return false;
+    }
+
+    std::size_t columns() const { return d_columns; }
+
+    [[noreturn]] void refuse_as_rowless() const
+    {
+        refuse_file(d_name,
+                    "looks like text, but has no row of I and Q, which is numbers "
+                    "alone; it has lines like '" +
+                        printable(d_heading) + "'");
+    }
+
+    /// Whether the heading calls a column "Q" or "imag".
+    bool is_called_q(std::size_t column) const
+    {
+        const auto names = split_fields(d_heading, d_separator);
+        return names.size() == d_columns && (boost::istarts_with(names[column], "q") ||
+                                             boost::istarts_with(names[column], "im"));
+    }
+
+private:
+    /// Fills d_row, or says why not.
+    std::string parse(std::string_view line, char separator)
+    {
+        d_row.clear();
+        for (const std::string_view field : split_fields(line, separator))
+            if (!append_numbers(field, d_row))
+                return "'" + printable(field, 30) + "' is not a number";
+        return {};
+    }
+
+    /// Whether this line is the first row. If not, it may be the heading.
+    bool find_separator(std::string_view line, std::vector<std::string>& warnings)
+    {
+        // A comma comes before the semicolon, or "1,2" would be one number.
+        for (const char separator : {',', ';', '\t', '|', ' '})
+            if (parse(line, separator).empty() && d_row.size() >= 2) {
+                d_separator = separator;
+                d_columns = d_row.size();
+                if (looks_like_row(d_heading, separator))
+                    warnings.push_back(d_name + ": '" + printable(d_heading) +
+                                       "' is taken as a heading, and left out");
+                return true;
+            }
+        d_heading = line;
+        if (d_lines.number() > max_heading_lines)
+            refuse_as_rowless();
+        return false;
+    }
+
+    std::string d_name;
+    line_reader d_lines;
+    std::string d_heading;
+    char d_separator = ',';
+    std::size_t d_columns = 0;
+    std::vector<double> d_row;
+};
+
+/// The columns that hold samples, in the order I, Q, I, Q.
+std::vector<std::size_t> sample_columns(const std::string& name,
+                                        const number_table& table,
+                                        const std::vector<double>& numbers)
+{
+    const std::size_t width = table.columns();
+    const auto rises = [&](std::size_t column) {
+        for (std::size_t at = column + width; at < numbers.size(); at += width)
+            if (!(numbers[at] > numbers[at - width]))
+                return false;
+        return numbers.size() >= least_rising_rows * width;
+    };
+    std::vector<std::size_t> columns;
+    for (std::size_t column = 0; column < width; column++)
+        if (!rises(column))
+            columns.push_back(column);
+    if (columns.empty() || columns.size() % 2 != 0)
+        refuse_file(name, "has " + std::to_string(columns.size()) +
+                              " column(s) besides any index or time, but each antenna "
+                              "needs two: I and Q");
+    for (std::size_t i = 0; i < columns.size(); i += 2)
+        if (table.is_called_q(columns[i]) && !table.is_called_q(columns[i + 1]))
+            std::swap(columns[i], columns[i + 1]);
+    return columns;
+}
+
+} // namespace
+
+bool is_table(const file_range& file)
+{
+    const std::string head = file.bytes(0, 4096);
+    const std::string text = without_utf16(head, head);
+    std::size_t foreign = 0, digits = 0;
+    for (const unsigned char byte : text) {
+        if (byte < ' ' && byte != '\n' && byte != '\r' && byte != '\t' && byte != 0x1A)
+            return false;
+        foreign += byte > '~';
+        digits += byte >= '0' && byte <= '9';
+    }
+    return digits > foreign && text.find_first_of("\r\n") != std::string::npos;
+}
+
+recording_layout parse_table(const file_range& file, const recording_options& options)
+{
+    recording_layout layout = layout_of(file, "text");
+    layout.set_rate(file.name, {}, options.sample_rate);
+    number_table table(file);
+    spool converted(file);
+    std::vector<std::size_t> columns;
+    std::vector<double> numbers;
+    std::vector<float> values;
+    for (std::size_t rows = first_rows; rows == first_rows;) {
+        numbers.clear();
+        values.clear();
+        for (rows = 0;
+             rows < first_rows && table.append_row(numbers, layout.info.warnings);)
+            rows++;
+        if (table.columns() == 0)
+            table.refuse_as_rowless();
+        if (columns.empty())
+            columns = sample_columns(file.name, table, numbers);
+        for (std::size_t row = 0; row < rows; row++)
+            for (const std::size_t column : columns)
+                values.push_back(
+                    static_cast<float>(numbers[row * table.columns() + column]));
+        converted.write({reinterpret_cast<const char*>(values.data()),
+                         values.size() * sizeof(float)});
+    }
+    track samples(converted.content(), {'f', 4, std::endian::native == std::endian::big},
+                  static_cast<int>(columns.size() / 2));
+    samples.append(0, converted.size());
+    layout.add(std::move(samples));
+    return layout;
+}
+
+} // namespace gr::noncoherent
