@@ -4,7 +4,7 @@
 import argparse
 import importlib
 import sys
-from typing import Optional, Sequence
+from typing import Any, Optional, Sequence
 
 from ..noncoherent_python import __version__
 from .report import BAD_INPUT, INTERRUPTED
@@ -37,7 +37,7 @@ def build_parser(command: Optional[str]) -> argparse.ArgumentParser:
         if name == command:
             module = importlib.import_module(f".{name}", __name__)
             module.add_arguments(subparser)
-            subparser.set_defaults(run=module.run)
+            subparser.set_defaults(run=module.run, typed={})
     return parser
 
 
@@ -51,6 +51,21 @@ def with_negative_values_attached(words: Sequence[str]) -> list[str]:
         else:
             joined.append(word)
     return joined
+
+
+def typed_options(words: Sequence[str]) -> dict[str, Any]:
+    """The options among `words`, which must parse, by their long names and as they were typed.
+
+    A parsed value cannot tell a default from the same value typed out, nor be written back.
+    """
+    parser = build_parser(words[0])
+    command = next(each for each in parser._actions if isinstance(each.choices, dict))
+    assert isinstance(command.choices, dict)
+    options = [each for each in command.choices[words[0]]._actions if each.option_strings]
+    for option in options:
+        option.type, option.choices, option.default = None, None, argparse.SUPPRESS
+    given = vars(parser.parse_args(words))
+    return {each.option_strings[-1]: given[each.dest] for each in options if each.dest in given}
 
 
 def run(args: argparse.Namespace) -> int:
@@ -69,4 +84,6 @@ def run(args: argparse.Namespace) -> int:
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
     words = with_negative_values_attached(sys.argv[1:] if argv is None else argv)
-    return run(build_parser(words[0] if words else None).parse_args(words))
+    args = build_parser(words[0] if words else None).parse_args(words)
+    args.typed = typed_options(words)
+    return run(args)

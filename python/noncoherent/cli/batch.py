@@ -61,6 +61,8 @@ def run_batch(args: argparse.Namespace) -> int:
 
     if not args.batch or args.usrp is not None or not args.recordings or "-" in args.recordings:
         raise ValueError("--jobs and --scheduler go with --batch, and --batch with recordings")
+    if args.folder or args.pcaps:
+        raise ValueError("--batch takes -o FOLDER, and neither --folder nor --pcap")
     names = [Path(recording).stem + ".out" for recording in args.recordings]
     for name in names:
         if names.count(name) > 1:

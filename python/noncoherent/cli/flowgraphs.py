@@ -13,8 +13,14 @@ def connect_ports(graph: gr.top_block, source: Any, sink: Any, count: int, first
         graph.connect((source, port), (sink, first + port))
 
 
+def stop_signals() -> list[signal.Signals]:
+    """Ctrl-C, SIGTERM, and a terminal that closes, unless the command runs under nohup."""
+    hangup = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
+    return [signal.SIGINT, signal.SIGTERM, *hangup]
+
+
 def run_graph(graph: gr.top_block) -> bool:
-    """Runs to the end, or until Ctrl-C or SIGTERM. Returns whether it reached the end."""
+    """Runs to the end, or until one of stop_signals(). Returns whether it reached the end."""
     stopped = False
 
     def stop(*_: object) -> None:
@@ -22,7 +28,7 @@ def run_graph(graph: gr.top_block) -> bool:
         stopped = True
         graph.stop()
 
-    earlier = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    earlier = {number: signal.signal(number, stop) for number in stop_signals()}
     try:
         graph.start()
         graph.wait()

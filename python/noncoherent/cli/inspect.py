@@ -8,8 +8,10 @@ from typing import Iterator
 from .. import noncoherent_python as nc
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
 from .outputs import refuse_overwriting, replacing
+from .progress import showing_progress
 from .recordings import add_recording_arguments, open_recording, print_warnings
 from .report import SUCCESS, add_json_argument, counted, describe_faults, print_result
+from .stored_link import restore_link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,6 +65,8 @@ def describe(result: dict) -> Iterator[str]:
         yield f"frequency    {frequency / 1e6:.9g} MHz"
     if result["captures"] > 1:
         yield f"captures     {result['captures']}, with a gap or a retune between each"
+    if "sent_as" in result:
+        yield f"sent as      {result['sent_as']}"
     yield f"levels       {row(result['power_db'], '.1f')} dBFS"
     yield f"eigenvalues  {row(result['eigenvalue_shares'], '.3f')} of the power"
     for fault in result["antenna_faults"]:
@@ -75,14 +79,16 @@ def describe(result: dict) -> Iterator[str]:
 
 
 def run(args: argparse.Namespace) -> int:
-    reader = open_recording(args)
+    reader = open_recording(args, chosen_waveform(args))
     info = reader.info()
+    restore_link(args, info)
     with contextlib.ExitStack() as stack:
         if args.plot:
             refuse_overwriting(args.plot, info.files + waveform_files(args))
             picture = stack.enter_context(replacing(args.plot))
         sounding = None if args.sound is None else sound(reader, args)
-        survey = nc.survey_recording(reader)
+        with showing_progress("inspecting", reader.position, info.samples):
+            survey = nc.survey_recording(reader)
         if args.plot and sounding:
             from ..plots.sounding import draw_sounding
 
@@ -106,6 +112,9 @@ def run(args: argparse.Namespace) -> int:
         "eigenvalue_shares": survey.eigenvalue_shares,
         "antenna_faults": describe_faults(survey.faults),
     }
+    if "scheme" in args:  # which only restore_link() gives this command
+        users = counted(args.users, "user")
+        result["sent_as"] = f"{args.scheme} scheme, {users}, {chosen_waveform(args)!r}"
     if sounding:
         result["sounding"] = sounding_report(sounding)
     print_result(args, result, describe(result), stdout_taken=args.plot == "-")

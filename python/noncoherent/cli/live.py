@@ -6,12 +6,15 @@ import signal
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Callable, Iterator
 
 from gnuradio import gr
 
+from .flowgraphs import stop_signals
+
 TICK_SECONDS = 0.05
+TERMINAL_SECONDS, LOG_SECONDS = 0.25, 5.0  # between status lines
 
 
 @contextmanager
@@ -34,32 +37,42 @@ class StatusLine:
         self._describe = describe
         self._terminal = sys.stderr.isatty()
         self._shown = time.monotonic()
+        self._unfinished = False
 
     def refresh(self, last: bool = False) -> None:
-        if not last and time.monotonic() - self._shown < (0.25 if self._terminal else 5):
+        pause = TERMINAL_SECONDS if self._terminal else LOG_SECONDS
+        if not last and time.monotonic() - self._shown < pause:
             return
         self._shown = time.monotonic()
-        text, end = self._describe(), "\n"
-        if self._terminal:
-            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            text = f"\r{text[:width - 1]}\x1b[K"
-            end = "\n" if last else ""
-        print(text, end=end, file=sys.stderr, flush=True)
+        text = self._describe()
+        with suppress(OSError):  # the terminal may have closed, and the run must still end well
+            if self._terminal:
+                width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+                text = f"\r{text[:width - 1]}\x1b[K"
+            self._unfinished = self._terminal and not last
+            print(text, end="" if self._unfinished else "\n", file=sys.stderr, flush=True)
+
+    def erase(self) -> None:
+        """Takes the line off a terminal."""
+        if self._unfinished:
+            with suppress(OSError):
+                print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 def watch(graph: gr.top_block, describe: Callable[[], str]) -> Iterator[bool]:
     """Starts a flowgraph and shows its status. Yields at once, and each tick until it ends.
 
-    What it yields is whether Ctrl-C or SIGTERM has come, on which the caller should bring
+    What it yields is whether one of stop_signals() has come, on which the caller should bring
     the flowgraph to an end. A second one stops it outright, and so does leaving the loop.
     """
     interrupts = 0
 
-    def count(*_: object) -> None:
+    def count(number: int, _: object) -> None:
         nonlocal interrupts
-        interrupts += 1
+        # A terminal that closes sends SIGHUP twice: once itself, and once through the shell.
+        interrupts = max(interrupts, 1) if number == signal.SIGHUP else interrupts + 1
 
-    earlier = {number: signal.signal(number, count) for number in (signal.SIGINT, signal.SIGTERM)}
+    earlier = {number: signal.signal(number, count) for number in stop_signals()}
     status = StatusLine(describe)
     waiter = threading.Thread(target=graph.wait, daemon=True)
     try:

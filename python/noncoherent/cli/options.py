@@ -56,7 +56,8 @@ def add_waveform_arguments(parser: argparse.ArgumentParser) -> None:
 
 def waveform_files(args: argparse.Namespace) -> list[str]:
     """The file that --waveform names, if it does."""
-    return [] if args.waveform in waveform.presets() else [args.waveform]
+    stored = isinstance(args.waveform, waveform)  # as restore_link() leaves it
+    return [] if stored or args.waveform in waveform.presets() else [args.waveform]
 
 
 def chosen_waveform(args: argparse.Namespace) -> waveform:

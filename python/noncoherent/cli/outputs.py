@@ -7,11 +7,15 @@ import os
 import secrets
 import stat
 import sys
+import tempfile
+from pathlib import Path
 from typing import BinaryIO, Iterable, Iterator, Optional, Union
 
-from ..noncoherent_python import sigmf_writer
+from ..noncoherent_python import recording_writer, sigmf_writer
 
 AnyPath = Union[str, "os.PathLike[str]"]
+
+_WRITE_ERRORS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE
 
 
 def _status(path: AnyPath, standard_stream: int) -> Optional[os.stat_result]:
@@ -42,6 +46,64 @@ def refuse_overwriting_sigmf(output: AnyPath, inputs: Iterable[AnyPath]) -> None
         refuse_overwriting(path, inputs)
 
 
+def refuse_overwriting_recording(output: AnyPath, inputs: Iterable[AnyPath]) -> None:
+    """refuse_overwriting() for the files of a recording_writer."""
+    inputs = list(inputs)
+    for path in recording_writer.files(output):
+        refuse_overwriting(path, inputs)
+
+
+def is_stdout(*outputs: str) -> bool:
+    """Whether any of `outputs` is standard output, which then cannot carry the report."""
+    return any(output in ("-", "/dev/stdout") for output in outputs)
+
+
+def is_plain_file(path: str) -> bool:
+    """Whether `path` is a regular file or nothing yet, as opposed to a pipe or a device."""
+    earlier = _status(path, 1)
+    if not os.path.basename(path) or (earlier and stat.S_ISDIR(earlier.st_mode)):
+        raise ValueError(f"'{path}' is a folder; the output needs a file name")
+    if path == "-" or path.startswith(("/dev/std", "/dev/fd/")):
+        return False
+    return earlier is None or stat.S_ISREG(earlier.st_mode)
+
+
+def scratch_folder(output: str = "-") -> str:
+    """Where to prepare `output`: beside it, or for a pipe where large temporary files go.
+
+    Raises if a plain file could not be written.
+    """
+    if not is_plain_file(output):
+        on_disk = "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK)
+        return "/var/tmp" if on_disk else tempfile.gettempdir()
+    target = os.path.realpath(output)
+    folder = os.path.dirname(target)
+    if not os.path.isdir(folder):
+        raise ValueError(f"{output}: the folder {folder} does not exist")
+    if not all(os.access(path, os.W_OK) for path in (folder, target) if os.path.exists(path)):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), output)
+    return folder
+
+
+def move_into_place(staged: str, output: str) -> None:
+    """Renames a file from scratch_folder(). Follows a link, and keeps permissions."""
+    earlier = _status(output, 1)
+    if earlier:
+        os.chmod(staged, earlier.st_mode & 0o777)
+    os.replace(staged, os.path.realpath(output))
+
+
+@contextlib.contextmanager
+def naming_write_errors(name: str) -> Iterator[None]:
+    """An error from write() or close() does not say which file it was."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in _WRITE_ERRORS:
+            error.filename = "standard output" if name == "-" else name
+        raise
+
+
 @contextlib.contextmanager
 def replacing(output: AnyPath) -> Iterator[BinaryIO]:
     """A binary file that becomes `output` only if the block ends without an exception.
@@ -51,31 +113,16 @@ def replacing(output: AnyPath) -> Iterator[BinaryIO]:
     output) are written directly, and may not be seekable.
     """
     path = os.fspath(output)
-    if path == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
-    earlier = _status(path, 1)
-    if not os.path.basename(path) or (earlier and stat.S_ISDIR(earlier.st_mode)):
-        raise ValueError(f"'{path}' is a folder; the output needs a file name")
-    if earlier and (not stat.S_ISREG(earlier.st_mode) or path.startswith("/dev/std")):
-        with open(path, "ab") as device:
-            yield device
-        return
-
-    target = os.path.realpath(path)
-    folder, name = os.path.split(target)
-    if not os.path.isdir(folder):
-        raise ValueError(f"{path}: the folder {folder} does not exist")
-    if not os.access(target if earlier else folder, os.W_OK):
-        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
-    temporary = os.path.join(folder, f".{name[:50]}.{secrets.token_hex(4)}.part")
-    try:
-        with open(temporary, "x+b") as staged:
-            if earlier:
-                os.fchmod(staged.fileno(), earlier.st_mode & 0o777)
-            yield staged
-        os.replace(temporary, target)
-    finally:
-        with contextlib.suppress(FileNotFoundError):
-            os.unlink(temporary)
+    with naming_write_errors(path), contextlib.ExitStack() as stack:
+        if path == "-":
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        elif not is_plain_file(path):
+            yield stack.enter_context(open(path, "ab"))
+        else:
+            name = f".{os.path.basename(path)[:50]}.{secrets.token_hex(4)}.part"
+            temporary = Path(scratch_folder(path), name)
+            stack.callback(temporary.unlink, missing_ok=True)
+            with open(temporary, "x+b") as staged:
+                yield staged
+            move_into_place(str(temporary), path)

@@ -24,8 +24,10 @@ class Reception(gr.hier_block2):
     """The USRP's channels, cut to --duration and copied to --record."""
 
     def __init__(self, args: argparse.Namespace) -> None:
-        if args.format or args.recording_antennas:
-            raise ValueError("--format and --antennas describe a file; a USRP takes --channels")
+        of_files = args.format, args.recording_antennas, args.layout, args.variable, args.skip_bytes
+        if any(of_files):
+            raise ValueError("--format, --antennas, --layout, --variable and --skip-bytes describe "
+                             "a file; a USRP takes --channels")
         settings = chosen_settings(args)
         self.antennas = len(settings.channels)
         ports = gr.io_signature(self.antennas, self.antennas, gr.sizeof_gr_complex)
@@ -34,10 +36,12 @@ class Reception(gr.hier_block2):
         played = virtual_arguments(args.usrp).get("file")
         self.inputs = [played, *sigmf_writer.files(played)] if played else []
         self._fft_size = chosen_waveform(args).fft_size
-        self._until_complete = args.duration is None
+        self._until_complete = args.duration is None and bool(args.outputs)
         with logs_on_stderr():
             self._source = usrp.open_source(settings, warn)
         self._radio = announce(self._source, settings)
+        self.rate = self._radio["rate"]
+        self._signal_rate = args.signal_rate or self.rate
         self._events = blocks.message_debug()
         self._stopped_by: Optional[str] = None
         self._record = args.record
@@ -57,11 +61,11 @@ class Reception(gr.hier_block2):
     def _open_recorder(self, args: argparse.Namespace) -> Any:
         refuse_overwriting_sigmf(args.record, self.inputs + waveform_files(args))
         recorded = set(map(os.path.realpath, sigmf_writer.files(args.record)))
-        if recorded & set(map(os.path.realpath, args.outputs)):
+        if recorded & set(map(os.path.realpath, args.outputs + args.pcaps)):
             raise ValueError("--record and --output name the same file")
         description = f"{self._radio['device']}, gain {self._radio['gain']} dB"
         return sigmf_sink(args.record, self.antennas, self._radio["rate"], self._radio["freq"],
-                          description, commit_on_stop=False)
+                          description, commit_on_stop=False, live=True)
 
     @logs_on_stderr()
     def drive(self, graph: gr.top_block, receiver: Any, files: Sequence[ReceivedFile]) -> None:
@@ -94,10 +98,10 @@ class Reception(gr.hier_block2):
 
     def _status(self, receiver: Any, files: Sequence[ReceivedFile]) -> str:
         sync, decoder = receiver.sync_counts(), receiver.decoder_counts()
-        parts = [f"{sync.samples / self._radio['rate']:.1f} s",
+        parts = [f"{sync.samples / self._signal_rate:.1f} s",
                  f"frames {decoder.frames_ok:,}/{sync.frames_detected:,}"]
         if decoder.frames:
-            offset = sync.carrier_offset * self._radio["rate"] / self._fft_size
+            offset = sync.carrier_offset * self._signal_rate / self._fft_size
             parts += [f"SNR {decoder.snr_db:.1f} dB", f"offset {signed(offset / 1e3, 2)} kHz"]
         parts.append(counted(sync.gaps, "overflow"))
         if decoder.frames_hurried or decoder.frames_shed:
@@ -121,6 +125,6 @@ class Reception(gr.hier_block2):
             result["recording"] = sigmf_writer.files(self._record)[0]
 
     def close(self) -> None:
-        """Removes a recording that finish() has not saved."""
+        """Ends the recording. One that got no samples leaves no file."""
         if self._recorder:
             self._recorder.discard()

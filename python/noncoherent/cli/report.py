@@ -31,6 +31,10 @@ def print_result(
     print(text, file=sys.stderr if stdout_taken else sys.stdout)
 
 
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
 def describe_faults(faults: Iterable[Any]) -> list[dict[str, Any]]:
     """antenna_fault objects for JSON."""
     return [

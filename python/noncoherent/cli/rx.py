@@ -13,10 +13,17 @@ from .. import noncoherent_python as nc
 from .batch import add_batch_arguments, run_batch
 from .flowgraphs import run_graph
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
-from .outputs import refuse_overwriting
+from .outputs import is_stdout, refuse_overwriting
+from .progress import showing_progress
 from .radio import add_radio_arguments, wants_radio
-from .received import describe_file, receiving
-from .recordings import add_recording_arguments, open_recording, print_warnings
+from .received import (
+    Destinations,
+    add_destination_arguments,
+    describe_delivery,
+    other_contents,
+    user_count,
+)
+from .recordings import add_recording_arguments, open_recording, print_warnings, signal_bandwidth
 from .report import (
     INCOMPLETE,
     SUCCESS,
@@ -27,19 +34,12 @@ from .report import (
     signed,
 )
 from .schemes import SCHEMES, add_scheme_arguments
+from .stored_link import restore_link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recording_arguments(parser, required=False)
-    parser.add_argument(
-        "-o",
-        "--output",
-        dest="outputs",
-        action="append",
-        metavar="FILE",
-        required=True,
-        help="the file to write, - for stdout; once for each user",
-    )
+    add_destination_arguments(parser)
     parser.add_argument("--swap-iq", action="store_true", help="undo a mirrored spectrum")
     parser.add_argument(
         "--max-carrier-offset",
@@ -60,39 +60,41 @@ def receive(
     antennas: int,
     inputs: list[str],
     args: argparse.Namespace,
-    drive: Callable[..., object] = lambda graph, *_: run_graph(graph),
+    drive: Callable[..., object],
+    tuner: Any = None,
 ) -> dict:
     """Runs the receiver on a source's ports, writes the files, and returns the report.
 
-    `drive` runs the flowgraph, and is also given the receiver's block and the files.
+    `drive` runs the flowgraph, and is also given the receiver's block and the files. `tuner` is
+    a signal_tuner to put behind the source.
     """
     form = chosen_waveform(args)
-    receiver = SCHEMES[args.scheme].receiver(form, antennas, len(args.outputs), args)
+    receiver = SCHEMES[args.scheme].receiver(form, antennas, user_count(args), args)
     graph = gr.top_block()
     for port in range(antennas):
-        repair = [blocks.conjugate_cc()] if args.swap_iq else []
-        graph.connect((source, port), *repair, (receiver.block, port))
+        repairs = [(tuner, port)] if tuner else []
+        repairs += [(blocks.conjugate_cc(), 0)] if args.swap_iq else []
+        graph.connect((source, port), *repairs, (receiver.block, port))
 
-    named = [os.path.realpath(output) for output in args.outputs if output != os.devnull]
+    outputs = args.outputs + args.pcaps
+    named = [os.path.realpath(output) for output in outputs if output != os.devnull]
     if len(set(named)) < len(named):
         raise ValueError("each user needs an output file of its own")
+    for output in outputs:
+        refuse_overwriting(output, inputs + waveform_files(args))
     with contextlib.ExitStack() as stack:
-        files = []
-        for output, packets in zip(args.outputs, receiver.packet_ports):
-            refuse_overwriting(output, inputs + waveform_files(args))
-            files.append(stack.enter_context(receiving(output)))
-            graph.msg_connect(receiver.block, packets, files[-1].block, "packets")
+        destinations = Destinations(args, stack)
+        destinations.connect(graph, receiver.block, receiver.packet_ports)
         started = time.perf_counter()
-        drive(graph, receiver.block, files)
+        drive(graph, receiver.block, destinations.files)
         seconds = time.perf_counter() - started
-        delivered = [file.deliver() for file in files]
+        delivered = destinations.deliver()
 
     sync, decoder = receiver.block.sync_counts(), receiver.block.decoder_counts()
     return {
-        "complete": all(file["complete"] for file in delivered),
-        "bytes": sum(file["bytes"] for file in delivered),
-        "missing": delivered[0]["missing"],
-        "files": delivered,
+        **delivered,
+        "users": user_count(args),
+        "packets": decoder.packets,
         "antennas": antennas,
         "samples": sync.samples,
         "seconds": seconds,
@@ -119,7 +121,7 @@ def diagnose(
     if reader is not None and reader.info().samples is not None:
         reader.seek(0)
         form, antennas = chosen_waveform(args), result["antennas"]
-        receiver = SCHEMES[args.scheme].receiver(form, antennas, len(args.outputs), args)
+        receiver = SCHEMES[args.scheme].receiver(form, antennas, user_count(args), args)
         found = nc.diagnose_recording(reader, receiver.format)
         if found.cause == "none" and result["frames_ok"]:
             advice = "some users decode and the others are silent; check that they all send"
@@ -137,7 +139,11 @@ def diagnose(
 
 
 def describe(result: dict) -> Iterator[str]:
-    yield from map(describe_file, result["files"])
+    yield from describe_delivery(result)
+    written = max(len(result["files"]), len(result["pcaps"]))
+    if result["users"] > written > 0:
+        yield (f"Note: there are {result['users']} users; give -o for each, or --folder DIR, to "
+               "save what the others sent")
     yield (
         f"{result['frames_ok']:,} of {counted(result['frames_detected'], 'frame')} decoded from "
         f"{counted(result['samples'], 'sample')} on {counted(result['antennas'], 'antenna')} "
@@ -164,14 +170,20 @@ def describe(result: dict) -> Iterator[str]:
         )
     for fault in result["antenna_faults"]:
         yield f"Warning: {fault['description']}"
-    if "diagnosis" in result:
+    if "diagnosis" in result and result["diagnosis"]["stage"] != "contents":  # noted above
         yield "Failed at {stage}: {advice}".format(**result["diagnosis"])
 
 
 def receive_recording(reader: nc.recording_reader, args: argparse.Namespace) -> dict:
     info = reader.info()
     source = nc.recording_source(reader)
-    result = receive(source, info.num_antennas, info.files, args)
+    restore_link(args, info)
+
+    def drive(graph: gr.top_block, *_: object) -> None:
+        with showing_progress("receiving", reader.position, info.samples):
+            run_graph(graph)
+
+    result = receive(source, info.num_antennas, info.files, args, drive)
     print_warnings(reader, len(info.warnings))
     if source.error():
         raise ValueError(source.error())
@@ -182,18 +194,29 @@ def receive_radio(args: argparse.Namespace) -> dict:
     from .radio_rx import Reception  # UHD is slow to load
 
     with contextlib.closing(Reception(args)) as radio:
-        result = receive(radio, radio.antennas, radio.inputs, args, radio.drive)
+        tuner = None
+        if args.signal_rate or args.signal_offset:
+            tuner = nc.signal_tuner(radio.antennas, radio.rate, args.signal_rate or radio.rate,
+                                    args.signal_offset, signal_bandwidth(chosen_waveform(args)))
+        result = receive(radio, radio.antennas, radio.inputs, args, radio.drive, tuner)
         radio.finish(result)
     return result
 
 
 def run(args: argparse.Namespace) -> int:
     live = wants_radio(args, "RECORDING", bool(args.recordings))
+    if not (args.outputs or args.folder or args.pcaps):
+        raise ValueError("say where the result goes: -o FILE, --folder DIR or --pcap FILE")
     if args.batch or args.scheduler or args.jobs:
         return run_batch(args)
-    reader = None if live else open_recording(args)
+    reader = None if live else open_recording(args, chosen_waveform(args))
     result = receive_radio(args) if reader is None else receive_recording(reader, args)
-    if not all(file["bytes"] or file["complete"] for file in result["files"]):
+    empty = [file for file in result["files"] if file["output"] is None]
+    heard = [file["other_packets"] for file in empty] + [it["packets"] for it in result["pcaps"]]
+    if not all(heard):
         result["diagnosis"] = diagnose(result, reader, args)
-    print_result(args, result, describe(result), stdout_taken="-" in args.outputs)
+    elif empty:  # the link is sound, and carried something else
+        for cause, advice in other_contents(result).items():
+            result.setdefault("diagnosis", {"stage": "contents", "cause": cause, "advice": advice})
+    print_result(args, result, describe(result), is_stdout(*args.outputs, *args.pcaps))
     return SUCCESS if result["complete"] else INCOMPLETE

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Rates and frequencies as people type them."""
+"""Rates, frequencies and sizes as people type them."""
 
 import argparse
 import math
@@ -36,3 +36,18 @@ def sample_rate(text: str) -> float:
     if not 1 <= value <= 1e12:
         raise argparse.ArgumentTypeError(f"a sample rate must be from 1 to 1e12, not '{text}'")
     return value
+
+
+def byte_count(text: str) -> int:
+    """An argparse type for 5000, 20M, 20MB, 1.5G or 4GiB."""
+    match = re.fullmatch(r"(\d{1,15}\.?\d{0,15}) ?(?:([kmgt])(i?))?b?", text.strip().lower())
+    if not match:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a size; write it like 20MB or 4GiB")
+    power = _PREFIX_EXPONENTS[match[2] or ""] // 3
+    return min(round(float(match[1]) * (1024 if match[3] else 1000) ** power), 2**62)
+
+
+def bytes_text(count: int) -> str:
+    """Such as "7.7 GB"."""
+    power = min(4, (len(str(count)) - 1) // 3)
+    return f"{count / 1000**power:.1f} {' kMGT'[power]}B" if power else f"{count} bytes"
