@@ -58,15 +58,14 @@ void grassmann_numpy(benchmark::State& state)
 void grassmann_decode(benchmark::State& state, int user, double snr_db)
 {
     const waveform format;
-    grassmann_decoder decoder({format.settings(), superposition::load({9, 1})}, {user},
-                              40);
-    plane_buffer cells;
-    decoder.frame().encode(
-        std::vector(2, byte_string(decoder.frame().code(0).content_bytes())), cells);
-    for (size_t n = 0; n < cells.planes(); ++n)
-        kernels::add_noise(n, 0, from_db(-snr_db), {cells[n], cells.length()});
+    const grassmann_frame frame(format.settings(), superposition::load({9, 1}));
+    grassmann_decoder decoder(frame, {user}, 40);
+    plane_buffer symbols;
+    frame.encode(std::vector(2, byte_string(frame.code(0).content_bytes())), symbols);
+    for (size_t n = 0; n < symbols.planes(); ++n)
+        kernels::add_noise(n, 0, from_db(-snr_db), {symbols[n], symbols.length()});
     while (state.KeepRunning())
-        if (!decoder.decode(cells.in()).contents[user])
+        if (!decoder.decode(symbols.in(), false).ok())
             return state.SkipWithError("the frame did not decode");
     state.SetItemsProcessed(state.iterations() * format.frame_samples());
 }

@@ -4,8 +4,8 @@
 // array.
 #include "harness.h"
 #include "schemes/multiuser/frame.h"
+#include "schemes/multiuser/rayleigh_uplink.h"
 #include "schemes/multiuser/turbo.h"
-#include "sim/rayleigh_cell.h"
 
 namespace gr::noncoherent {
 namespace {
@@ -21,13 +21,13 @@ void multiuser_decode(benchmark::State& state)
         sent[user] =
             frame.encode(user, random_bytes(frame.code().content_bytes(), random));
     plane_buffer heard(antennas, sent[0].size());
-    const rayleigh_cell cell{antennas, {2, 1}, antennas / from_db(12)};
-    cell.fade_by_burst(sent, random)(0, heard.length(), heard.out());
+    const rayleigh_uplink uplink{antennas, {2, 1}, antennas / from_db(12)};
+    uplink.fade_by_burst(sent, random)(0, heard.length(), heard.out());
 
     multiuser_turbo turbo(frame.code(), 40);
     while (state.KeepRunning()) {
-        const decoded_cell decoded = turbo.decode(antennas, frame.reader(heard.in()));
-        if (!decoded.users[0].crc_ok || !decoded.users[1].crc_ok)
+        const auto decoded = turbo.decode(antennas, frame.reader(heard.in()));
+        if (!decoded[0].crc_ok || !decoded[1].crc_ok)
             state.SkipWithError("a user did not decode");
     }
     state.SetItemsProcessed(state.iterations() * 8 * format.users() *

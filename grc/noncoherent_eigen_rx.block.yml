@@ -64,6 +64,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if live == 'True' else 'part' }
+-   id: front_end
+    label: Front End
+    dtype: enum
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if front_end == 'True' else 'none' }
 
 inputs:
 -   domain: stream
@@ -101,7 +108,7 @@ templates:
             ${waveform}, ${num_antennas}, num_modes=${num_modes}, subbands=${subbands},
             max_iterations=${max_iterations}, demodulator="${demodulator}", beams="${beams}",
             false_alarm_rate=${false_alarm_rate}, max_carrier_offset=${max_carrier_offset},
-            threads=${threads}, live=${live})
+            threads=${threads}, live=${live}, front_end=${front_end})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/eigen_rx.h>']
@@ -112,7 +119,7 @@ cpp_templates:
             ${companion.cpp_waveform(waveform)},
             ${num_antennas}, ${num_modes}, ${subbands}, ${max_iterations}, "${demodulator}",
             ${false_alarm_rate}, ${max_carrier_offset}, "${beams}",
-            ${threads}, ${str(live).lower()});
+            ${threads}, ${str(live).lower()}, ${str(front_end).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -126,6 +133,7 @@ documentation: |-
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset searched, in subcarrier spacings; up to a quarter of the carriers.
     Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
     Live Radio: when the CPU falls behind, cut iterations short and then skip frames, rather than overflow the radio. Never set it for a replay.
 
     packets: PDUs whose CRC is right.

@@ -43,6 +43,18 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if live == 'True' else 'part' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    hide: part
+-   id: front_end
+    label: Front End
+    dtype: enum
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if front_end == 'True' else 'none' }
 
 inputs:
 -   domain: stream
@@ -57,10 +69,14 @@ outputs:
     id: telemetry
     optional: true
 -   domain: message
+    id: monitor
+    optional: true
+-   domain: message
     id: events
     optional: true
 
 asserts:
+- ${ 0 <= threads <= 64 }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ superposition.payload_bytes(waveform, 0) > 0 }
 - ${ 1 <= num_antennas <= 256 }
@@ -74,7 +90,8 @@ templates:
     make: |-
         noncoherent.grassmann_rx(
             ${waveform}, ${superposition}, ${num_antennas}, [${user}], ${max_iterations},
-            ${false_alarm_rate}, ${max_carrier_offset}, live=${live})
+            ${false_alarm_rate}, ${max_carrier_offset}, live=${live},
+            threads=${threads}, front_end=${front_end})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/grassmann_rx.h>']
@@ -85,7 +102,8 @@ cpp_templates:
             ${companion.cpp_waveform(waveform)},
             ${companion.cpp_superposition(superposition)},
             ${num_antennas}, {${user}}, ${max_iterations}, ${false_alarm_rate}, ${max_carrier_offset},
-            ${str(live).lower()});
+            ${str(live).lower()},
+            ${threads}, ${str(front_end).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -96,10 +114,13 @@ documentation: |-
     Max Iterations: of each user's turbo loop. It ends sooner when the CRC passes or the frame stops improving.
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset searched, in subcarrier spacings; up to a quarter of the carriers.
-    Live Radio: when the CPU falls behind, skip frames rather than overflow the radio. Never set it for a replay.
+    Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
+    Live Radio: when the CPU falls behind, give up weak frames early and then skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: PDUs whose CRC is right.
     telemetry: a dictionary for each frame, with crc_ok, users_ok, snr_db (dB, all users together, after combining) and more.
+    monitor: for a Link Dashboard. It costs nothing unless connected.
     events: a dictionary for each overflow or retune.
 
 file_format: 1

@@ -20,6 +20,18 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
+-   id: continuous
+    label: Continuous
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if continuous == 'False' else 'none' }
 
 inputs:
 -   domain: message
@@ -36,13 +48,15 @@ outputs:
     optional: true
 
 asserts:
+- ${ not length_tag or continuous == 'False' }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ superposition.payload_bytes(waveform, 0) > 0 }
 
 templates:
     imports: from gnuradio import noncoherent
     make: |-
-        noncoherent.grassmann_tx(${waveform}, ${superposition}, ${start_together})
+        noncoherent.grassmann_tx(${waveform}, ${superposition}, ${start_together},
+            length_tag=${length_tag}, continuous=${continuous})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/grassmann_tx.h>']
@@ -51,7 +65,8 @@ cpp_templates:
         <%! from gnuradio.noncoherent import companion %>\
         this->${id} = noncoherent::grassmann_tx::make(
             ${companion.cpp_waveform(waveform)},
-            ${companion.cpp_superposition(superposition)}, ${str(start_together).lower()});
+            ${companion.cpp_superposition(superposition)}, ${str(start_together).lower()},
+            0, "${length_tag()}", ${str(continuous).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -59,6 +74,8 @@ documentation: |-
 
     Waveform, Superposition: the ids of those blocks, the same at both ends. Codebook sizes must be powers of two, with a product of at most 4,096.
     Start Together: the first frame waits for a PDU from every user.
+    Length Tag: for a Soapy Sink, which takes the same name. Each frame is then a burst with its length in a tag.
+    Continuous: fills the pauses with zeros and writes no tags, for a radio that cannot send bursts.
 
     packets: a port for each user, for PDUs of 1 to 65,535 bytes. With "more" true in its metadata, the next frame waits for that user's next PDU; "tx_time" times a burst. A user with nothing to send gets an empty frame.
     out: a port for each antenna, with bursts tagged tx_sob and tx_eob for a USRP Sink. The RMS amplitude of each is 0.25.

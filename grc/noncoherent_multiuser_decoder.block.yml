@@ -58,6 +58,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if live == 'True' else 'part' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -73,8 +78,12 @@ outputs:
 -   domain: message
     id: telemetry
     optional: true
+-   domain: message
+    id: monitor
+    optional: true
 
 asserts:
+- ${ 0 <= threads <= 64 }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 4 }
 - ${ waveform.order ** num_users <= 256 }
@@ -91,7 +100,8 @@ templates:
             noncoherent.multiuser_format(
                 ${waveform}, ${num_users}, constellation="${constellation}", labelling="${labelling}",
                 direction="${direction}", pilot_spacing=${pilot_spacing}, doping=${doping}),
-            ${num_antennas}, max_iterations=${max_iterations}, live=${live})
+            ${num_antennas}, max_iterations=${max_iterations}, live=${live},
+            threads=${threads})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/multiuser_decoder.h>']
@@ -103,7 +113,8 @@ cpp_templates:
                 ${companion.cpp_waveform(waveform)},
                 {${num_users}, "${constellation}", "${labelling}", "${direction}", ${pilot_spacing}, ${doping}}),
             ${num_antennas}, ${max_iterations},
-            ${str(live).lower()});
+            ${str(live).lower()},
+            {}, ${threads});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -118,9 +129,11 @@ documentation: |-
     Doping: the accumulator sends its state every so many bits. 3 suits a channel that holds still, and 24 a large array in fast fading.
 
     Max Iterations: it ends sooner when the CRCs pass or the frame stops improving.
-    Live Radio: when the CPU falls behind, skip frames rather than overflow the radio. Never set it for a replay.
+    Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Live Radio: when the CPU falls behind, give up weak frames early and then skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: one port for each user, of PDUs whose CRC is right.
     telemetry: a dictionary for each frame. For each user it has heard, decoded, power_db, sinr_db and rotation (turns per step); and noise_db and cross_term (0 to 1).
+    monitor: for a Link Dashboard. It costs nothing unless connected.
 
 file_format: 1

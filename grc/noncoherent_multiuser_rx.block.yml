@@ -68,6 +68,18 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if live == 'True' else 'part' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    hide: part
+-   id: front_end
+    label: Front End
+    dtype: enum
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if front_end == 'True' else 'none' }
 
 inputs:
 -   domain: stream
@@ -83,10 +95,14 @@ outputs:
     id: telemetry
     optional: true
 -   domain: message
+    id: monitor
+    optional: true
+-   domain: message
     id: events
     optional: true
 
 asserts:
+- ${ 0 <= threads <= 64 }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 4 }
 - ${ waveform.order ** num_users <= 256 }
@@ -106,7 +122,8 @@ templates:
                 ${waveform}, ${num_users}, constellation="${constellation}", labelling="${labelling}",
                 direction="${direction}", pilot_spacing=${pilot_spacing}, doping=${doping}),
             ${num_antennas}, max_iterations=${max_iterations},
-            false_alarm_rate=${false_alarm_rate}, max_carrier_offset=${max_carrier_offset}, live=${live})
+            false_alarm_rate=${false_alarm_rate}, max_carrier_offset=${max_carrier_offset}, live=${live},
+            threads=${threads}, front_end=${front_end})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/multiuser_rx.h>']
@@ -118,7 +135,8 @@ cpp_templates:
                 ${companion.cpp_waveform(waveform)},
                 {${num_users}, "${constellation}", "${labelling}", "${direction}", ${pilot_spacing}, ${doping}}),
             ${num_antennas}, ${max_iterations}, ${false_alarm_rate}, ${max_carrier_offset},
-            ${str(live).lower()});
+            ${str(live).lower()},
+            {}, ${threads}, ${str(front_end).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -135,10 +153,13 @@ documentation: |-
     Max Iterations: it ends sooner when the CRCs pass or the frame stops improving.
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset searched, in subcarrier spacings.
-    Live Radio: when the CPU falls behind, skip frames rather than overflow the radio. Never set it for a replay.
+    Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
+    Live Radio: when the CPU falls behind, give up weak frames early and then skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: one port for each user, of PDUs whose CRC is right.
     telemetry: a dictionary for each frame. For each user it has heard, decoded, power_db, sinr_db and rotation (turns per step); and noise_db and cross_term (0 to 1).
+    monitor: for a Link Dashboard. It costs nothing unless connected.
     events: a dictionary for each overflow or retune.
 
 file_format: 1

@@ -52,6 +52,18 @@ parameters:
     dtype: bool
     default: 'False'
     hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
+-   id: continuous
+    label: Continuous
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if continuous == 'False' else 'none' }
 
 inputs:
 -   domain: message
@@ -68,6 +80,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ not length_tag or continuous == 'False' }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 4 }
 - ${ waveform.order ** num_users <= 256 }
@@ -83,7 +96,8 @@ templates:
             noncoherent.multiuser_format(
                 ${waveform}, ${num_users}, constellation="${constellation}", labelling="${labelling}",
                 direction="${direction}", pilot_spacing=${pilot_spacing}, doping=${doping}),
-            user=${user}, start_together=${start_together})
+            user=${user}, start_together=${start_together},
+            length_tag=${length_tag}, continuous=${continuous})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/multiuser_tx.h>']
@@ -94,7 +108,8 @@ cpp_templates:
             noncoherent::multiuser_format(
                 ${companion.cpp_waveform(waveform)},
                 {${num_users}, "${constellation}", "${labelling}", "${direction}", ${pilot_spacing}, ${doping}}),
-            ${user}, ${int(start_together())});
+            ${user}, ${int(start_together())},
+            {}, "${length_tag()}", ${str(continuous).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -110,6 +125,8 @@ documentation: |-
 
     Only User: -1 sends all users in step. A user on a radio of its own must start its frames with the others', by "tx_time" in a PDU's metadata.
     Start Together: the first frame waits for a PDU from every user.
+    Length Tag: for a Soapy Sink, which takes the same name. Each frame is then a burst with its length in a tag.
+    Continuous: fills the pauses with zeros and writes no tags, for a radio that cannot send bursts.
 
     packets: one port for each user, of PDUs of 1 to 65,535 bytes. One frame carries noncoherent.multiuser_format(waveform).payload_bytes, with the default settings.
     out: one port for each user, of bursts tagged tx_sob and tx_eob. A user with nothing to send is silent.

@@ -23,6 +23,13 @@ parameters:
     dtype: int
     default: '10'
     hide: part
+-   id: front_end
+    label: Front End
+    dtype: enum
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if front_end == 'True' else 'none' }
 
 inputs:
 -   domain: stream
@@ -49,7 +56,7 @@ templates:
     make: |-
         noncoherent.ofdm_sync(
             ${waveform}, ${num_antennas}, false_alarm_rate=${false_alarm_rate},
-            max_carrier_offset=${max_carrier_offset})
+            max_carrier_offset=${max_carrier_offset}, front_end=${front_end})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/ofdm_sync.h>']
@@ -58,7 +65,7 @@ cpp_templates:
         <%! from gnuradio.noncoherent import companion %>\
         this->${id} = noncoherent::ofdm_sync::make(
             ${companion.cpp_waveform(waveform)},
-            ${num_antennas}, ${false_alarm_rate}, ${max_carrier_offset});
+            ${num_antennas}, ${false_alarm_rate}, ${max_carrier_offset}, ${str(front_end).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -69,6 +76,7 @@ documentation: |-
     Max Offset: the largest carrier offset searched, in subcarrier spacings; up to a quarter of the carriers.
 
     Out: per antenna, whole frames of the waveform's frame_symbols items, each of its used subcarriers. A frame's first item has the tag "frame".
+    Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
     events: a dictionary for each overflow or retune, which costs only the frames that it hits.
 
 file_format: 1

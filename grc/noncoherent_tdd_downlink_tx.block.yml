@@ -43,6 +43,18 @@ parameters:
     dtype: bool
     default: 'False'
     hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
+-   id: continuous
+    label: Continuous
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if continuous == 'False' else 'none' }
 
 inputs:
 -   domain: message
@@ -61,6 +73,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ not length_tag or continuous == 'False' }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 16 }
 - ${ 2 <= trainings <= 32 }
@@ -75,7 +88,8 @@ templates:
         noncoherent.tdd_downlink_tx(
             noncoherent.tdd_format(${waveform}, ${num_users}, "${modulation}", ${trainings}),
             ${num_antennas}, precoder="${precoder}", calibration=${calibration},
-            start_together=${start_together})
+            start_together=${start_together},
+            length_tag=${length_tag}, continuous=${continuous})
     callbacks:
     - set_calibration(${calibration})
 
@@ -88,7 +102,8 @@ cpp_templates:
             noncoherent::tdd_format(
                 ${companion.cpp_waveform(waveform)}, ${num_users}, "${modulation}", ${trainings}),
             ${num_antennas}, "${precoder}", ${companion.cpp_complexes(calibration)},
-            ${int(start_together())});
+            ${int(start_together())},
+            "${length_tag()}", ${str(continuous).lower()});
     callbacks:
     - |-
         <%! from gnuradio.noncoherent import companion %>\
@@ -105,6 +120,8 @@ documentation: |-
     Start Together: the first frame waits for a packet from every user.
 
     channel: from the array's TDD Receiver. Packets wait until every user has been heard once.
+    Length Tag: for a Soapy Sink, which takes the same name. Each frame is then a burst with its length in a tag.
+    Continuous: fills the pauses with zeros and writes no tags, for a radio that cannot send bursts.
     packets, sent: as on the TDD Transmitter.
     out: tagged bursts, one stream per antenna.
 

@@ -68,6 +68,18 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if live == 'True' else 'part' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    hide: part
+-   id: front_end
+    label: Front End
+    dtype: enum
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if front_end == 'True' else 'none' }
 
 inputs:
 -   domain: stream
@@ -83,6 +95,9 @@ outputs:
     id: telemetry
     optional: true
 -   domain: message
+    id: monitor
+    optional: true
+-   domain: message
     id: channel
     optional: true
 -   domain: message
@@ -90,6 +105,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ 0 <= threads <= 64 }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 16 }
 - ${ 2 <= trainings <= 32 }
@@ -108,7 +124,8 @@ templates:
             noncoherent.tdd_format(${waveform}, ${num_users}, "${modulation}", ${trainings}),
             ${num_antennas}, user=${user}, combiner="${combiner}", estimator="${estimator}",
             max_iterations=${max_iterations}, false_alarm_rate=${false_alarm_rate},
-            max_carrier_offset=${max_carrier_offset}, live=${live})
+            max_carrier_offset=${max_carrier_offset}, live=${live},
+            threads=${threads}, front_end=${front_end})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/tdd_rx.h>']
@@ -120,7 +137,8 @@ cpp_templates:
                 ${companion.cpp_waveform(waveform)}, ${num_users}, "${modulation}", ${trainings}),
             ${num_antennas}, ${user}, "${combiner}", "${estimator}", ${max_iterations},
             ${false_alarm_rate}, ${max_carrier_offset},
-            ${str(live).lower()});
+            ${str(live).lower()},
+            {}, ${threads}, ${str(front_end).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -134,11 +152,14 @@ documentation: |-
     Max Iterations: of the decoder. It ends sooner when the CRC passes or the frame stops improving.
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset that the users share, in subcarrier spacings.
-    Live Radio: when the CPU falls behind, skip frames rather than overflow the radio. Never set it for a replay.
+    Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
+    Live Radio: when the CPU falls behind, give up weak frames early and then skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: each user's PDUs whose CRC is right.
     telemetry: a dictionary for each frame, with each user's heard, decoded, sinr_db (dB), and user_offset and doppler (subcarriers).
     channel: for a TDD Downlink Transmitter. It costs nothing unless connected.
+    monitor: for a Link Dashboard. It costs nothing unless connected.
     events: a dictionary for each overflow or retune.
 
 file_format: 1

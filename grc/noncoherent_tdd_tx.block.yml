@@ -34,6 +34,18 @@ parameters:
     dtype: bool
     default: 'False'
     hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag else 'part' }
+-   id: continuous
+    label: Continuous
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if continuous == 'False' else 'none' }
 
 inputs:
 -   domain: message
@@ -50,6 +62,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ not length_tag or continuous == 'False' }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 16 }
 - ${ 2 <= trainings <= 32 }
@@ -61,7 +74,8 @@ templates:
     make: |-
         noncoherent.tdd_tx(
             noncoherent.tdd_format(${waveform}, ${num_users}, "${modulation}", ${trainings}),
-            user=${user}, start_together=${start_together})
+            user=${user}, start_together=${start_together},
+            length_tag=${length_tag}, continuous=${continuous})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/tdd_tx.h>']
@@ -71,7 +85,8 @@ cpp_templates:
         this->${id} = noncoherent::tdd_tx::make(
             noncoherent::tdd_format(
                 ${companion.cpp_waveform(waveform)}, ${num_users}, "${modulation}", ${trainings}),
-            ${user}, ${int(start_together())});
+            ${user}, ${int(start_together())},
+            {}, "${length_tag()}", ${str(continuous).lower()});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -81,6 +96,8 @@ documentation: |-
     Trainings: per frame, 2 to 32. The default frame follows a Doppler of about 0.005 subcarrier spacings for each training after the first.
     Only User: -1 sends for all users, each on its own output. 0 and up sends for that user alone, as one radio would.
     Start Together: the first frame waits for a packet from every user.
+    Length Tag: for a Soapy Sink, which takes the same name. Each frame is then a burst with its length in a tag.
+    Continuous: fills the pauses with zeros and writes no tags, for a radio that cannot send bursts.
 
     packets, sent: as on the Eigen Transmitter, for each user. One frame carries noncoherent.tdd_format(waveform, users, modulation, trainings).payload_bytes, which suits a File Sender's Packet Bytes.
     out: tagged bursts. A user with nothing to send is silent. At the array, all paths of all users must fall within one cyclic prefix.

@@ -128,7 +128,7 @@ documentation: |-
 
     FFT Size: 64 to 8192 samples. Cyclic Prefix: 4 samples to half of that.
     Carriers: the used ones, half on each side of DC; at least 48.
-    Tile Symbols, Tile Carriers: the patch over which the channel must stay nearly constant; 2 to 64 cells.
+    Tile Symbols, Tile Carriers: the patch over which the channel must stay nearly constant; 2 to 64 symbols times carriers.
     Data Symbols: OFDM symbols in a frame after its preamble; whole tiles, 8 to 1000.
     Pilot Fraction: of the tiles, 0 to 0.5. Code Rate: 1/4 to 7/8.
 

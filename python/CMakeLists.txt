@@ -18,12 +18,19 @@ set_target_properties(noncoherent_python PROPERTIES
 # The build tree links to the sources, so the package imports without being installed.
 file(MAKE_DIRECTORY ${package})
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/noncoherent
-     noncoherent/*.py noncoherent/*/__init__.py)
+     noncoherent/*.py noncoherent/py.typed noncoherent/*/__init__.py)
 foreach(entry ${entries})
     string(REGEX REPLACE "/.*" "" entry ${entry})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/noncoherent/${entry} ${package}/${entry}
          SYMBOLIC)
 endforeach()
+
+set(stubs ${package}/noncoherent_python.pyi)
+add_custom_command(OUTPUT ${stubs}
+    COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}:$ENV{PYTHONPATH}
+            ${PYTHON_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/write_stubs.py ${stubs}
+    DEPENDS noncoherent_python write_stubs.py)
+add_custom_target(noncoherent_stubs ALL DEPENDS ${stubs})
 
 # The launcher knows the way to its own module: one for the build tree, and one to install.
 set(launcher ${PROJECT_SOURCE_DIR}/apps/gr_noncoherent.in)
@@ -35,6 +42,7 @@ install_path_between(${CMAKE_INSTALL_BINDIR} ${CMAKE_INSTALL_LIBDIR}/uhd/modules
 configure_file(${launcher} gr_noncoherent @ONLY)
 
 install(TARGETS noncoherent_python DESTINATION ${GR_PYTHON_DIR}/gnuradio/noncoherent)
+install(FILES ${stubs} noncoherent/py.typed DESTINATION ${GR_PYTHON_DIR}/gnuradio/noncoherent)
 install(DIRECTORY noncoherent DESTINATION ${GR_PYTHON_DIR}/gnuradio
         FILES_MATCHING PATTERN *.py PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/gr_noncoherent TYPE BIN)

@@ -6,7 +6,7 @@ find_library(RAPIDCHECK rapidcheck REQUIRED)
 
 # One program holds the C++ tests. tests/<layer>/ mirrors lib/<layer>/, and each such
 # folder is one CTest entry.
-file(GLOB sources CONFIGURE_DEPENDS */*_test.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(noncoherent_tests harness/main.cc ${sources})
 target_include_directories(noncoherent_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(noncoherent_tests PRIVATE -O1)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ports.h"
+#include "blocks/restart.h"
 #include "channel/array_model.h"
 
 #include <gnuradio/block_detail.h>
@@ -54,6 +55,12 @@ public:
     bool start() override
     {
         d_zeros_added.assign(d_model.inputs(), 0);
+        return true;
+    }
+
+    bool check_topology(int, int) override
+    {
+        forget_buffer_sizes(*this);
         return true;
     }
 

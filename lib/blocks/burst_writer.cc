@@ -1,24 +1,40 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_writer.h"
+#include "schemes/frame_transmitter.h"
+#include "support/require.h"
 
 #include <gnuradio/block_detail.h>
 
 namespace gr::noncoherent {
 
-burst_writer::burst_writer(const waveform& format, size_t antennas)
-    : d_lead(format.symbol_samples()),
+burst_writer::burst_writer(const waveform& format, size_t antennas, burst_style style)
+    : d_style(std::move(style)),
+      d_symbol(format.symbol_samples()),
       d_frame(format.frame_samples()),
-      d_samples(antennas, 3 * d_lead + d_frame)
+      d_samples(antennas, (burst_lead_symbols + burst_tail_symbols) * d_symbol + d_frame)
 {
+    require(d_style.length_tag.empty() || !d_style.continuous,
+            "a continuous signal has no bursts; give length_tag or continuous, not both");
 }
 
 std::vector<cfloat*> burst_writer::next_frame(bool more, const pmt::pmt_t& tx_time)
 {
-    d_next = d_open ? d_lead : 0;
-    d_end = more ? d_lead + d_frame : d_samples.length();
-    d_open = more;
+    const size_t lead = burst_lead_symbols * d_symbol;
+    d_next = d_open ? lead : 0;
+    // A length must be known at the start, and that of a longer burst is not.
+    d_open = more && d_style.length_tag.empty();
+    d_end = d_open ? lead + d_frame : d_samples.length();
     d_time = tx_time;
-    return advanced(d_samples.out(), d_lead);
+    return advanced(d_samples.out(), lead);
+}
+
+/// One symbol at a time, so that a packet that comes meanwhile does not wait long.
+size_t burst_writer::fill_pause(output_planes out, size_t room) const
+{
+    const size_t count = d_style.continuous ? std::min(room, d_symbol) : 0;
+    for (cfloat* plane : out)
+        std::fill_n(plane, count, 0);
+    return count;
 }
 
 size_t
@@ -34,8 +50,12 @@ burst_writer::write(gr::block& owner, output_planes out, size_t offset, size_t r
             owner.detail()->add_item_tag(port, tag);
         };
         std::copy_n(d_samples[port] + d_next, count, out[port] + offset);
+        if (d_style.continuous)
+            continue;
         if (d_next == 0)
             add_tag(0, "tx_sob", pmt::PMT_T);
+        if (d_next == 0 && !d_style.length_tag.empty())
+            add_tag(0, d_style.length_tag.c_str(), pmt::from_long(d_end));
         if (d_next == 0 && d_time)
             add_tag(0, "tx_time", d_time);
         if (d_next + count == d_samples.length())

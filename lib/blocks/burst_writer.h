@@ -8,11 +8,17 @@
 
 namespace gr::noncoherent {
 
-/// Pads a transmitter's frames into bursts, and writes them out with USRP Sink's tags.
+/// How to mark bursts, if not with USRP Sink's tags alone; see link_transmitter.h.
+struct burst_style {
+    std::string length_tag;
+    bool continuous = false;
+};
+
+/// Pads a transmitter's frames into bursts, and writes them out with their tags.
 class burst_writer
 {
 public:
-    burst_writer(const waveform& format, size_t antennas);
+    burst_writer(const waveform& format, size_t antennas, burst_style style);
 
     /// Whether all of the last frame has been written.
     bool empty() const { return d_next == d_end; }
@@ -27,9 +33,13 @@ public:
     /// Writes up to `room` samples, `offset` into this call's output, and says how many.
     size_t write(gr::block& owner, output_planes out, size_t offset, size_t room);
 
+    /// Writes what is to go out while there is no frame, and says how many samples.
+    size_t fill_pause(output_planes out, size_t room) const;
+
 private:
-    size_t d_lead, d_frame;
-    plane_buffer d_samples; ///< zeros, a frame, zeros
+    burst_style d_style;
+    size_t d_symbol, d_frame; ///< samples
+    plane_buffer d_samples;   ///< zeros, a frame, zeros
     size_t d_next = 0, d_end = 0;
     bool d_open = false;
     pmt::pmt_t d_time;

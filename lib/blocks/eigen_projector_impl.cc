@@ -26,7 +26,7 @@ public:
                     complex_ports(modes, shape.vlen)),
           d_antennas(antennas),
           d_shape(shape),
-          d_beams(shape.subbands, eigenbeams(antennas, modes))
+          d_beams(shape.subbands, eigenbeam_tracker(antennas, modes))
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_telemetry);
@@ -99,7 +99,7 @@ private:
     const pmt::pmt_t d_telemetry = pmt::mp("telemetry");
     size_t d_antennas;
     window_shape d_shape;
-    std::vector<eigenbeams> d_beams;
+    std::vector<eigenbeam_tracker> d_beams;
     size_t d_left = 0; ///< items of the current window
 };
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_sink.h"
+#include "support/require.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -32,39 +33,35 @@ backlog backlog_of(const gr::block& decoder, int waiting, int normal)
 
 } // namespace
 
-void frame_outcome::add_to(decoder_statistics& counts) const
-{
-    ++counts.frames;
-    counts.frames_ok += ok ? 1 : 0;
-    counts.frames_hurried += hurried && !ok ? 1 : 0;
-    counts.iterations += iterations;
-    counts.snr_db = to_db(snr);
-    counts.mean_snr_db += (counts.snr_db - counts.mean_snr_db) / counts.frames;
-}
-
-frame_sink::frame_sink(const waveform& format, size_t users, bool live, int batch)
-    : d_window(format.frame_symbols()),
-      d_batch(batch),
-      d_frame_size(d_window * format.settings().carriers),
+frame_sink::frame_sink(const std::string& name,
+                       const link_format& format,
+                       int antennas,
+                       const receiver_settings& settings,
+                       bool live)
+    : gr::sync_block(name, inputs(format, antennas), complex_ports(0)),
+      d_window(waveform_of(format).frame_symbols()),
+      d_elements(waveform_of(format).frame_elements()),
       d_live(live),
-      d_reassemblers(users)
+      d_receiver(format, antennas, settings)
 {
     set_output_multiple(d_window);
+    for (int user = 0; user < num_users_of(format); ++user)
+        d_user_packets.push_back(add_port("packets" + std::to_string(user)));
 }
 
-decoder_statistics frame_sink::counts() const
+io_signature::sptr frame_sink::inputs(const link_format& format, int antennas)
 {
-    const std::lock_guard lock(d_counts_mutex);
-    return d_counts;
+    return complex_ports(in_range("num_antennas", antennas, 1, max_antennas),
+                         waveform_of(format).settings().carriers);
 }
 
 long frame_sink::frames_to_buffer() const
 {
-    // Frames must be able to wait for a whole batch; live, also through a stall of the
+    // Frames must be able to wait for every thread; live, also through a stall of the
     // host.
     const long frame_bytes =
-        sizeof(cfloat) * input_signature()->max_streams() * d_frame_size;
-    return std::min<long>(2 * d_batch + (d_live ? 48 : 2),
+        sizeof(cfloat) * input_signature()->max_streams() * d_elements;
+    return std::min<long>(2 * d_receiver.threads() + (d_live ? 48 : 2),
                           std::max(4L, (64L << 20) / frame_bytes));
 }
 
@@ -82,63 +79,53 @@ bool frame_sink::start()
 
 int frame_sink::work(int items, gr_vector_const_void_star& inputs, gr_vector_void_star&)
 {
+    const int batch = d_receiver.threads();
     const backlog load =
-        d_live ? backlog_of(*this, items, d_window * d_batch) : backlog::none;
+        d_live ? backlog_of(*this, items, d_window * batch) : backlog::none;
     if (load == backlog::critical) {
         d_log.warn(
             "the CPU cannot keep up, so frames are being skipped; lower the sample rate");
-        const std::lock_guard lock(d_counts_mutex);
-        ++d_counts.frames_shed;
+        d_receiver.count_shed();
         return d_window;
     }
 
     // One batch to a call, so that its room is soon free.
-    std::vector<std::vector<const cfloat*>> frames(std::min(items / d_window, d_batch));
+    std::vector<found_frame> frames(std::min(items / d_window, batch));
     for (size_t f = 0; f < frames.size(); ++f)
-        frames[f] = advanced(planes_of(inputs), f * d_frame_size);
-    decode(frames, load == backlog::growing);
+        frames[f] = {advanced(planes_of(inputs), f * d_elements), facts_of(f)};
+    d_receiver.decode(frames, load == backlog::growing, [&](const received_frame& frame) {
+        publish(frame, frame.telemetry());
+    });
     return frames.size() * d_window;
 }
 
-dictionary frame_sink::count(const frame_outcome& outcome, size_t frame)
+/// The value of a frame's tag "frame"; an empty dictionary if it has none.
+pmt::pmt_t frame_sink::facts_of(size_t frame)
 {
-    if (outcome.hurried && !outcome.ok)
-        d_log.warn("the CPU is falling behind, so weak frames are given up early");
     std::vector<tag_t> tags;
     get_tags_in_window(tags, 0, frame * d_window, frame * d_window + 1, d_frame_key);
-    const bool tagged = !tags.empty() && is_dictionary(tags[0].value);
-
-    const std::lock_guard lock(d_counts_mutex);
-    outcome.add_to(d_counts);
-    return dictionary(tagged ? tags[0].value : pmt::make_dict())
-        .add("crc_ok", outcome.ok)
-        .add("frames", d_counts.frames)
-        .add("frames_ok", d_counts.frames_ok);
+    return !tags.empty() && is_dictionary(tags[0].value) ? tags[0].value
+                                                         : pmt::make_dict();
 }
 
-pmt::pmt_t
-frame_sink::reassemble(size_t user, byte_view content, const pmt::pmt_t& metadata)
+void frame_sink::publish(const received_frame& frame, const pmt::pmt_t& telemetry)
 {
-    const auto packet = d_reassemblers[user].add(content);
-    if (!packet)
-        return nullptr;
-    const std::lock_guard lock(d_counts_mutex);
-    ++d_counts.packets;
-    return make_pdu(metadata, *packet);
+    if (frame.hurried && !frame.result.ok())
+        d_log.warn("the CPU is falling behind, so weak frames are given up early");
+    for (const auto& [user, bytes] : frame.packets) {
+        const pmt::pmt_t pdu = make_pdu(dictionary(telemetry).add("user", user), bytes);
+        message_port_pub(d_packets, pdu);
+        message_port_pub(d_user_packets[user], pdu);
+    }
+    message_port_pub(d_telemetry, telemetry);
+    if (connected(d_monitor))
+        message_port_pub(d_monitor, frame.picture(telemetry, d_elements));
 }
 
 pmt::pmt_t frame_sink::add_port(const std::string& name)
 {
     message_port_register_out(pmt::mp(name));
     return pmt::mp(name);
-}
-
-std::vector<pmt::pmt_t> frame_sink::add_packet_ports()
-{
-    std::vector<pmt::pmt_t> ports(d_reassemblers.size());
-    for (size_t user = 0; user < ports.size(); ++user)
-        ports[user] = add_port(user_port("packets", user, ports.size()));
-    return ports;
 }
 
 } // namespace gr::noncoherent

@@ -4,23 +4,6 @@
 
 namespace gr::noncoherent {
 
-dictionary& dictionary::add(const char* key, const pmt::pmt_t& value)
-{
-    d_dict = pmt::dict_add(d_dict, pmt::mp(key), value);
-    return *this;
-}
-
-dictionary& dictionary::add(const char* key, std::span<const double> values)
-{
-    const std::vector<float> floats(values.begin(), values.end());
-    return add(key, pmt::init_f32vector(floats.size(), floats));
-}
-
-dictionary& dictionary::add(const char* key, std::span<const cfloat> values)
-{
-    return add(key, pmt::init_c32vector(values.size(), values.data()));
-}
-
 bool is_dictionary(const pmt::pmt_t& value)
 {
     pmt::pmt_t rest = value;

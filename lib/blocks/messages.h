@@ -2,7 +2,7 @@
 #pragma once
 
 #include "support/bytes.h"
-#include "support/samples.h"
+#include "support/dictionary.h"
 
 #include <gnuradio/logger.h>
 #include <pmt/pmt.h>
@@ -11,40 +11,6 @@
 #include <optional>
 
 namespace gr::noncoherent {
-
-/// Builds a dictionary for a message or a tag.
-class dictionary
-{
-public:
-    explicit dictionary(pmt::pmt_t start = pmt::make_dict()) : d_dict(std::move(start)) {}
-
-    dictionary& add(const char* key, const pmt::pmt_t& value);
-    dictionary& add(const char* key, bool value)
-    {
-        return add(key, pmt::from_bool(value));
-    }
-    dictionary& add(const char* key, double value)
-    {
-        return add(key, pmt::from_double(value));
-    }
-    dictionary& add(const char* key, const char* value)
-    {
-        return add(key, pmt::mp(value));
-    }
-    dictionary& add(const char* key, std::span<const double> values); ///< as floats
-    dictionary& add(const char* key, std::span<const cfloat> values);
-
-    template <std::integral Integer>
-    dictionary& add(const char* key, Integer value)
-    {
-        return add(key, pmt::from_long(static_cast<long>(value)));
-    }
-
-    operator pmt::pmt_t() const { return d_dict; }
-
-private:
-    pmt::pmt_t d_dict;
-};
 
 /// Whether every entry is a pair. pmt::is_dict() passes any pair or list.
 bool is_dictionary(const pmt::pmt_t& value);
@@ -63,17 +29,6 @@ pmt::pmt_t make_pdu(const pmt::pmt_t& metadata, byte_view bytes);
 inline std::string user_port(const std::string& name, size_t user, size_t users)
 {
     return users == 1 ? name : name + std::to_string(user);
-}
-
-/// One member of each user's result, as a vector for telemetry.
-template <typename Result, typename Member>
-std::vector<double> of_each(const std::vector<Result>& users, Member Result::*member)
-{
-    std::vector<double> values;
-    values.reserve(users.size());
-    for (const Result& user : users)
-        values.push_back(user.*member);
-    return values;
 }
 
 /// Warnings about a stream that may bring the same trouble a thousand times a second. The

@@ -3,9 +3,11 @@
 #include "blocks/ports.h"
 #include "blocks/prefault.h"
 #include "blocks/radio_tags.h"
+#include "blocks/restart.h"
+#include "ofdm/frame_facts.h"
 #include "ofdm/synchronizer.h"
 #include "recording/stream_clock.h"
-#include "spatial/antenna_health.h"
+
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/ofdm_sync.h>
@@ -25,7 +27,8 @@ public:
                     complex_ports(antennas, format.settings().carriers)),
           d_format(format),
           d_options(options),
-          d_sync(std::in_place, format.settings(), antennas, options)
+          d_sync(std::in_place, format.settings(), antennas, options),
+          d_facts(format)
     {
         // The synchroniser works in the input buffers, which the scheduler sizes from
         // these two: room for three of its longest views.
@@ -43,18 +46,30 @@ public:
         return d_published;
     }
 
+    bool check_topology(int, int) override
+    {
+        forget_buffer_sizes(*this);
+        d_unread.save(*this);
+        return true;
+    }
+
     /// A flowgraph that is started again, or rewired, has new buffers and a new stream.
     bool start() override
     {
+        d_unread.restore(*this);
         prefault_buffers(detail());
-        if (static_cast<int64_t>(nitems_read(0)) != d_origin + d_consumed) {
+        const buffer_reader_sptr input = detail()->input(0);
+        if (std::exchange(d_input, input).lock() != input ||
+            static_cast<int64_t>(nitems_read(0)) != d_origin + d_consumed) {
             d_origin = nitems_read(0);
-            d_consumed = d_seen = d_last_activity = 0;
+            d_consumed = d_seen = 0;
+            d_facts = frame_facts(d_format);
             d_dropped_earlier = d_counts.frames_dropped;
             d_sync.emplace(d_format.settings(), input_signature()->max_streams(),
                            d_options);
             d_clock = {};
         }
+
         return true;
     }
 
@@ -84,13 +99,11 @@ public:
                 view, advanced(planes_of(outputs), items * d_format.settings().carriers));
             if (!frame)
                 break;
-            if (d_counts.frames_detected++ % 64 == 0)
-                check_antennas(view, frame->found.first_window);
-            d_last_activity = frame->found.first_window;
-            tag_frame(*frame, nitems_written(0) + items);
+            ++d_counts.frames_detected;
+            tag_frame(*frame, view, nitems_written(0) + items);
         }
-        if (begin > d_last_activity + (1 << 21))
-            check_antennas(view, d_last_activity = begin);
+        d_facts.check_if_idle(view);
+        report_faults();
 
         d_consumed = std::clamp(d_sync->oldest_needed(), begin, view.end);
         d_clock.forget_before(d_consumed);
@@ -125,32 +138,20 @@ private:
         }
     }
 
-    void check_antennas(const stream_view& view, int64_t position)
+    void report_faults()
     {
-        auto faults = find_antenna_faults(
-            advanced(view.planes, position - view.begin),
-            std::min<size_t>({health_samples, d_format.frame_samples() / 2UL,
-                              static_cast<size_t>(view.end - position)}));
-        d_faults = pmt::make_vector(faults.size(), pmt::PMT_NIL);
-        for (size_t i = 0; i < faults.size(); ++i) {
-            pmt::vector_set(d_faults, i, pmt::mp(faults[i].description));
+        for (const antenna_fault& fault : d_facts.faults())
             if (std::count(d_counts.antenna_faults.begin(), d_counts.antenna_faults.end(),
-                           faults[i]) == 0)
-                d_log.warn(faults[i].description);
-        }
-        d_counts.antenna_faults = std::move(faults);
+                           fault) == 0)
+                d_log.warn(fault.description);
+        d_counts.antenna_faults = d_facts.faults();
     }
 
-    void tag_frame(const synced_frame& frame, uint64_t item)
+    void tag_frame(const synced_frame& frame, const stream_view& view, uint64_t item)
     {
         d_counts.carrier_offset = frame.found.carrier_offset;
         d_counts.clock_ppm = frame.clock_ppm;
-        dictionary facts;
-        facts.add("sample", std::llround(frame.found.start))
-            .add("carrier_offset", frame.found.carrier_offset)
-            .add("clock_ppm", frame.clock_ppm)
-            .add("detection", frame.found.statistic)
-            .add("antenna_faults", d_faults);
+        dictionary facts = d_facts.describe(frame, view);
         if (const auto time = d_clock.time_at(frame.found.start))
             facts.add("rx_time", time_value(*time));
         for (int port = 0; port < output_signature()->max_streams(); ++port)
@@ -161,12 +162,14 @@ private:
     waveform d_format;
     sync_options d_options;
     std::optional<synchronizer> d_sync;
+    frame_facts d_facts;
     int64_t d_origin = 0; ///< the scheduler's count at position 0 of the stream
     int64_t d_consumed = 0, d_seen = 0;
     uint64_t d_dropped_earlier = 0;
     stream_clock d_clock;
-    int64_t d_last_activity = 0; ///< the last frame or antenna check
-    pmt::pmt_t d_faults;
+
+    std::weak_ptr<buffer_reader> d_input; ///< that of the last start
+    unread_items d_unread;
     limited_log d_log{d_logger};
     sync_statistics d_counts, d_published;
     mutable std::mutex d_mutex;
@@ -177,11 +180,13 @@ private:
 ofdm_sync::sptr ofdm_sync::make(const waveform& format,
                                 int num_antennas,
                                 double false_alarm_rate,
-                                int max_carrier_offset)
+                                int max_carrier_offset,
+                                bool front_end)
 {
     require_range("num_antennas", num_antennas, 1, max_antennas);
     return gnuradio::make_block_sptr<ofdm_sync_impl>(
-        format, num_antennas, sync_options{false_alarm_rate, max_carrier_offset});
+        format, num_antennas,
+        sync_options{false_alarm_rate, max_carrier_offset, front_end});
 }
 
 } // namespace gr::noncoherent

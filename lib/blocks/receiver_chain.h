@@ -11,7 +11,7 @@ namespace gr::noncoherent {
 /// Implements a scheme's whole receiver, such as eigen_rx: ofdm_sync into a frame_sink,
 /// with every message output of the two as its own.
 template <typename Interface>
-class receiver_chain : public Interface
+class receiver_chain final : public Interface
 {
 public:
     receiver_chain(const std::string& name,
@@ -38,7 +38,15 @@ public:
     }
 
     sync_statistics sync_counts() const final { return d_sync->statistics(); }
-    decoder_statistics decoder_counts() const final { return d_decoder->counts(); }
+    decoder_statistics decoder_counts() const final
+    {
+        return d_decoder->receiver().counts();
+    }
+
+    decoder_statistics user_counts(int user) const final
+    {
+        return d_decoder->receiver().user_counts(user);
+    }
 
 private:
     void expose(const basic_block_sptr& block)
@@ -57,5 +65,15 @@ private:
     ofdm_sync::sptr d_sync;
     std::shared_ptr<frame_sink> d_decoder;
 };
+
+/// `decoder` is a frame_sink, under any interface.
+template <typename Interface>
+std::shared_ptr<Interface> make_chain(const std::string& name,
+                                      const ofdm_sync::sptr& sync,
+                                      const basic_block_sptr& decoder)
+{
+    return gnuradio::make_block_sptr<receiver_chain<Interface>>(
+        name, sync, std::dynamic_pointer_cast<frame_sink>(decoder));
+}
 
 } // namespace gr::noncoherent

@@ -1,30 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/user_queues.h"
-#include "packets/packets.h"
+
+#include <algorithm>
 
 namespace gr::noncoherent {
 
 user_queues::user_queues(gr::block& owner,
                          const logger_ptr& logger,
-                         const queue_plan& plan)
-    : d_start_together(plan.start_together),
-      d_senders(plan.senders),
-      d_other_senders(plan.other_senders)
+                         const queue_plan& plan,
+                         const std::vector<size_t>& content_bytes)
+    : d_plan(plan), d_senders(plan.senders.size() + plan.other_senders)
 {
-    const size_t users = plan.payload_bytes.size();
-    for (size_t user = 0; user < users; ++user)
-        d_queues.emplace_back(
-            owner, logger, plan.payload_bytes[user] + fragment_header_bytes,
-            user_port("packets", user, users), user_port("sent", user, users));
+    const size_t count = plan.users.size();
+    for (size_t i = 0; i < count; ++i)
+        d_queues.emplace_back(owner, logger, content_bytes[i],
+                              user_port("packets", plan.users[i], count),
+                              user_port("sent", plan.users[i], count));
     owner.set_msg_handler(pmt::mp("system"), [this, &owner](const pmt::pmt_t& message) {
-        if (++d_ended >= d_senders + d_other_senders)
+        if (++d_ended >= d_senders)
             owner.system_handler(message);
     });
 }
 
 bool user_queues::restart()
 {
-    const bool all_ended = d_ended >= d_senders + d_other_senders;
+    const bool all_ended = d_ended >= d_senders;
     d_ended = 0;
     if (all_ended)
         for (auto& queue : d_queues)
@@ -36,15 +36,17 @@ std::optional<shared_frame> user_queues::next()
 {
     size_t ready = 0, awaited = 0, complete = 0;
     for (size_t user = 0; user < d_queues.size(); ++user) {
-        const bool has_frame = d_queues[user].ready(), has_sender = user < d_senders;
+        const bool has_frame = d_queues[user].ready();
+        const bool has_sender =
+            std::ranges::count(d_plan.senders, d_plan.users[user]) > 0;
         const bool promised =
-            d_queues[user].promised().value_or(d_start_together && has_sender);
+            d_queues[user].promised().value_or(d_plan.start_together && has_sender);
         ready += has_frame ? 1 : 0;
         awaited += promised && !has_frame ? 1 : 0;
         complete += has_sender && !promised ? 1 : 0;
     }
     // A sender that has ended with its promise open will never keep it.
-    if (ready == 0 || (awaited > 0 && d_ended <= complete + d_other_senders))
+    if (ready == 0 || (awaited > 0 && d_ended <= complete + d_plan.other_senders))
         return std::nullopt;
 
     shared_frame frame;

@@ -2,11 +2,9 @@
 #pragma once
 
 #include "blocks/packet_queue.h"
+#include "schemes/frame_encoder.h"
 
 namespace gr::noncoherent {
-
-/// Each user's content for one frame; nothing for an idle user.
-using frame_contents = std::vector<std::optional<byte_string>>;
 
 /// What the users have for one frame.
 struct shared_frame {
@@ -17,13 +15,12 @@ struct shared_frame {
 
 /// Who feeds a transmitter.
 struct queue_plan {
-    std::vector<int> payload_bytes; ///< for each user, the longest PDU of one frame
+    std::vector<int> users; ///< those that have message ports, in the encoder's order
+    /// Those of them that have a sender. The others hold up neither the start nor the
+    /// end.
+    std::vector<int> senders;
     bool start_together = false; ///< the first frame waits for a packet from each sender
-
-    /// Only so many users, from the first, count as having a sender. The others hold up
-    /// neither the start nor the end.
-    size_t senders = payload_bytes.size();
-    size_t other_senders = 0; ///< that feed the owner's other ports
+    size_t other_senders = 0;    ///< that feed the owner's other ports
 };
 
 /// The packet_queues of a transmitter whose users share each frame. The owner ends once
@@ -31,7 +28,10 @@ struct queue_plan {
 class user_queues
 {
 public:
-    user_queues(gr::block& owner, const logger_ptr& logger, const queue_plan& plan);
+    user_queues(gr::block& owner,
+                const logger_ptr& logger,
+                const queue_plan& plan,
+                const std::vector<size_t>& content_bytes);
     user_queues(const user_queues&) = delete;
 
     /// Nothing if all users are idle, or if a packet that was announced has yet to come.
@@ -44,8 +44,8 @@ public:
 
 private:
     std::deque<packet_queue> d_queues;
-    bool d_start_together;
-    size_t d_senders, d_other_senders;
+    queue_plan d_plan;
+    size_t d_senders;   ///< of every kind
     size_t d_ended = 0; ///< senders
 };
 

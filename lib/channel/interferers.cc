@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/interferers.h"
 #include "kernels/noise.h"
-#include "ofdm/modulator.h"
+
 #include "ofdm/preamble.h"
-#include "schemes/eigen/encoder.h"
+#include "schemes/frame_transmitter.h"
+#include "schemes/scheme.h"
+#include "support/generator.h"
 #include "support/require.h"
 
 #include <array>
@@ -21,13 +23,13 @@ constexpr size_t stretch = 4096;
 /// Frames of random content, joined at a random point of the first.
 signal_source other_link(const waveform& other, generator random)
 {
-    auto encoder = std::make_shared<eigen_encoder>(other.settings());
-    auto modulator = std::make_shared<ofdm_modulator>(other.settings());
+    auto transmitter = std::make_shared<frame_transmitter>(other, make_encoder(other));
     size_t skip = random.below(other.frame_samples());
     return [=]() mutable {
-        const byte_string content = random_bytes(encoder->content_bytes(), random);
-        std::vector<cfloat> samples(other.frame_samples());
-        modulator->modulate(encoder->encode(content), samples.data());
+        const frame_contents content{
+            random_bytes(transmitter->encoder().content_bytes()[0], random)};
+        std::vector<cfloat> samples =
+            std::move(transmitter->burst({&content, 1}, 0, 0)[0]);
         samples.erase(samples.begin(), samples.begin() + std::exchange(skip, 0));
         for (auto& sample : samples)
             sample *= 1 / transmit_amplitude;

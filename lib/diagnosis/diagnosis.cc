@@ -29,40 +29,12 @@ const format_guess* best_guess(const std::vector<format_guess>& guesses,
     return best;
 }
 
-/// What a format asks of the channel, and of the two ends.
-struct format_demands {
-    int users;
-    double bits;          ///< of data in each of a user's symbols
-    std::string settings; ///< that must be the same at both ends
-};
-
-format_demands demands_of(const link_format& format)
-{
-    const waveform_settings& s = waveform_of(format).settings();
-    const double psk_rate = std::log2(s.order) * s.code_rate;
-    if (const auto* cell = std::get_if<multiuser_format>(&format))
-        return {cell->users(), psk_rate,
-                "number of users, multiuser options, code rate, order and frame length"};
-    if (const auto* cell = std::get_if<tdd_format>(&format))
-        return {cell->num_users(), cell->bits_per_symbol() * s.code_rate,
-                "number of users, --modulation, --trainings, code, code rate and frame "
-                "length"};
-    if (const auto* cell = std::get_if<grassmann_format>(&format)) {
-        const superposition& users = cell->second;
-        return {users.users(),
-                std::log2(users.hypotheses()) / (users.users() * users.length()) *
-                    s.code_rate,
-                "--shares, --codebook, code, code rate and frame length"};
-    }
-    return {1, psk_rate, "code, code rate, order and frame length"};
-}
-
 /// The cause when preambles arrive, and no guess does better than our format.
 link_diagnosis judge_frames(const link_format& format, const format_trial& ours)
 {
     const std::string snr = std::to_string(std::lround(to_db(std::max(0.01, ours.snr))));
     const std::string remedy = "add gain or antennas, or lower the code rate";
-    const format_demands demands = demands_of(format);
+    const format_traits demands = traits_of(format);
     if (ours.users_decoded > 0)
         return {"too_weak", "some users decode at " + snr +
                                 " dB, but not all; for the weaker ones, " + remedy};
@@ -134,9 +106,9 @@ link_diagnosis diagnose_recording(recording_reader& reader, const link_format& f
     const format_trial ours = try_format(format, frames);
     // A tdd user may be silent, or may only seem so with the wrong number of users.
     link_diagnosis sound{"none", "frames of this format decode"};
-    if (std::cmp_equal(ours.users_decoded, demands_of(format).users))
+    if (std::cmp_equal(ours.users_decoded, num_users_of(format)))
         return sound;
-    const auto options = other_options(format), schemes = other_schemes(format);
+    const auto options = variations_of(format), schemes = other_schemes(format);
     if (const auto* guess = best_guess(options, frames, ours.users_decoded))
         return {"wrong_options", "the sender used other options; try " + guess->advice};
     if (ours.complete)

@@ -20,7 +20,6 @@ struct format_trial {
     double snr = 0;
 };
 
-/// A format that does not fit its own waveform decodes nothing.
 format_trial try_format(const link_format& format, std::span<const plane_buffer> frames);
 
 } // namespace gr::noncoherent

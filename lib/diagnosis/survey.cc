@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/vectors.h"
-#include "ofdm/fourier.h"
 #include "spatial/antenna_health.h"
 #include "spatial/filter.h"
+#include "support/fourier.h"
 
 #include <algorithm>
 #include <map>

@@ -1,9 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/air.h"
 #include "channel/array_model.h"
+#include "schemes/scheme.h"
 #include "support/require.h"
 
+#include <gnuradio/noncoherent/link_arrays.h>
+
+#include <algorithm>
+
 namespace gr::noncoherent {
+namespace {
+
+std::vector<emitter> transmitters_of(const link_format& format)
+{
+    const int antennas = traits_of(format).antennas_per_transmitter;
+    std::vector<emitter> emitters(make_encoder(format)->channels() / antennas);
+    for (size_t k = 0; k < emitters.size(); ++k) {
+        emitters[k].antennas = antennas;
+        if (emitters.size() > 1)
+            emitters[k].clusters[0].angle = 100.0 * k / (emitters.size() - 1) - 50;
+    }
+    return emitters;
+}
+
+} // namespace
 
 plane_buffer through_channel(const waveform_settings& format,
                              const channel_settings& channel,
@@ -11,8 +31,9 @@ plane_buffer through_channel(const waveform_settings& format,
                              size_t length)
 {
     array_model model(format, channel);
-    require_range("the number of emitters of kind 'input'", model.inputs(),
-                  signals.size(), signals.size());
+    require(model.inputs() == signals.size(),
+            "the emitters of kind 'input' take " + std::to_string(model.inputs()) +
+                " channels of samples, not " + std::to_string(signals.size()));
     plane_buffer heard(channel.num_antennas, length);
     constexpr size_t piece = 8192;
     std::vector<size_t> taken(signals.size());
@@ -29,6 +50,27 @@ plane_buffer through_channel(const waveform_settings& format,
         model.read(count, advanced(heard.out(), done));
     }
     return heard;
+}
+
+sample_array propagate(const link_format& format,
+                       const sample_view& samples,
+                       const channel_settings& channel)
+{
+    channel_settings whole = channel;
+    if (std::ranges::count(channel.emitters, "input", &emitter::kind) == 0) {
+        whole.emitters = transmitters_of(format);
+        append(whole.emitters, channel.emitters);
+    }
+    const size_t tail = array_model(waveform_of(format).settings(), whole).tail(0);
+    sample_array signals;
+    for (const cfloat* row : samples.rows)
+        signals.emplace_back(row, row + samples.length);
+    const plane_buffer heard = through_channel(waveform_of(format).settings(), whole,
+                                               signals, samples.length + tail);
+    signals.clear();
+    for (const cfloat* plane : heard.in())
+        signals.emplace_back(plane, plane + heard.length());
+    return signals;
 }
 
 } // namespace gr::noncoherent

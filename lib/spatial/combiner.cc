@@ -22,7 +22,7 @@ combiner::combiner(size_t T, const combiner_options& options) : d_T(T), d_option
 void combiner::measure(input_planes y,
                        const training_tiles& tiles,
                        const cfloat* symbols,
-                       size_t cells)
+                       size_t strips)
 {
     const size_t count = tiles.first.back(), columns = tiles.first.size() - 1;
     d_samples.resize(y.size(), count * d_T);
@@ -44,13 +44,14 @@ void combiner::measure(input_planes y,
                 &d_products[tile * d_T], &d_products[tile * d_T] + d_T, cfloat());
     }
 
-    d_cells.clear();
-    for (size_t cell = 0; cell < cells; ++cell) {
-        const size_t begin = cell * columns / cells, end = (cell + 1) * columns / cells;
+    d_strips.clear();
+    for (size_t strip = 0; strip < strips; ++strip) {
+        const size_t begin = strip * columns / strips,
+                     end = (strip + 1) * columns / strips;
         const size_t first = tiles.first[begin], size = tiles.first[end] - first;
-        d_cells.push_back({begin, end, first, first + size,
-                           sum_of_products(d_samples.in(), {first * d_T, size * d_T}),
-                           sum_of_products(d_channels.in(), {first, size})});
+        d_strips.push_back({begin, end, first, first + size,
+                            sum_of_products(d_samples.in(), {first * d_T, size * d_T}),
+                            sum_of_products(d_channels.in(), {first, size})});
     }
 }
 
@@ -58,15 +59,15 @@ std::vector<combiner::candidate> combiner::split(size_t subbands) const
 {
     std::vector<candidate> result;
     for (size_t b = 0; b < subbands; ++b) {
-        const size_t first = b * d_cells.size() / subbands,
-                     end = (b + 1) * d_cells.size() / subbands;
-        statistics sums = d_cells[first];
-        for (size_t cell = first + 1; cell < end; ++cell) {
-            sums.samples.add(d_cells[cell].samples);
-            sums.channels.add(d_cells[cell].channels);
+        const size_t first = b * d_strips.size() / subbands,
+                     end = (b + 1) * d_strips.size() / subbands;
+        statistics sums = d_strips[first];
+        for (size_t strip = first + 1; strip < end; ++strip) {
+            sums.samples.add(d_strips[strip].samples);
+            sums.channels.add(d_strips[strip].channels);
         }
-        sums.end_column = d_cells[end - 1].end_column;
-        sums.end_tile = d_cells[end - 1].end_tile;
+        sums.end_column = d_strips[end - 1].end_column;
+        sums.end_tile = d_strips[end - 1].end_tile;
 
         if (d_options.known_noise > 0) {
             matrix whiten(sums.samples.rows, sums.samples.rows);
@@ -144,18 +145,18 @@ subband_beams combiner::beams(const candidate& subband) const
 std::vector<subband_beams> combiner::train(input_planes y,
                                            const training_tiles& tiles,
                                            const cfloat* symbols,
-                                           size_t cells)
+                                           size_t strips)
 {
     const bool choose = d_options.subbands == 0;
-    cells = std::min(choose ? cells : d_options.subbands, tiles.first.size() - 1);
-    measure(y, tiles, symbols, cells);
+    strips = std::min(choose ? strips : d_options.subbands, tiles.first.size() - 1);
+    measure(y, tiles, symbols, strips);
 
-    // From one subband towards `cells`, doubling. Each must beat the best by a margin,
+    // From one subband towards `strips`, doubling. Each must beat the best by a margin,
     // since the largest of several noisy predictions is too high.
-    std::vector<candidate> best = split(choose ? 1 : cells);
-    double best_rate = choose && cells > 1 ? predicted_rate(best) : 0;
-    for (int shift = choose ? std::bit_width(cells) - 2 : -1; shift >= 0; --shift) {
-        std::vector<candidate> finer = split(cells >> shift);
+    std::vector<candidate> best = split(choose ? 1 : strips);
+    double best_rate = choose && strips > 1 ? predicted_rate(best) : 0;
+    for (int shift = choose ? std::bit_width(strips) - 2 : -1; shift >= 0; --shift) {
+        std::vector<candidate> finer = split(strips >> shift);
         const double rate = predicted_rate(finer);
         if (rate > 1.02 * best_rate) {
             best = std::move(finer);
@@ -176,7 +177,7 @@ subband_beams combiner::train_as_paper(input_planes y,
                                        const region& frame)
 {
     measure(y, tiles, symbols, 1);
-    const statistics& sums = d_cells[0];
+    const statistics& sums = d_strips[0];
 
     // The dominant modes are those with more signal than noise, which is the least
     // eigenvalue.
@@ -209,8 +210,8 @@ subband_beams combiner::train_as_paper(input_planes y,
 matrix combiner::input_covariance() const
 {
     matrix mean(d_samples.planes(), d_samples.planes());
-    for (const auto& cell : d_cells)
-        mean.add(cell.samples, 1.0 / d_samples.length());
+    for (const auto& strip : d_strips)
+        mean.add(strip.samples, 1.0 / d_samples.length());
     return mean;
 }
 

@@ -60,11 +60,11 @@ public:
 
     /// @param symbols  a plane of the symbols sent, or of estimates of them, to within a
     ///                 phase for each tile
-    /// @param cells    the most subbands to try
+    /// @param strips    the most subbands to try
     std::vector<subband_beams> train(input_planes y,
                                      const training_tiles& tiles,
                                      const cfloat* symbols,
-                                     size_t cells);
+                                     size_t strips);
 
     /// The paper's beams. The dominant modes are those of `frame`.
     subband_beams train_as_paper(input_planes y,
@@ -97,7 +97,7 @@ private:
     void measure(input_planes y,
                  const training_tiles& tiles,
                  const cfloat* symbols,
-                 size_t cells);
+                 size_t strips);
     std::vector<candidate> split(size_t subbands) const;
     double predicted_rate(const std::vector<candidate>& subbands);
     subband_beams beams(const candidate& subband) const;
@@ -106,7 +106,8 @@ private:
     combiner_options d_options;
     plane_buffer d_samples, d_channels, d_whitened;
     volk::vector<cfloat> d_symbols, d_products;
-    std::vector<statistics> d_cells;
+    std::vector<statistics>
+        d_strips; ///< the narrowest subbands, of which others are made
 };
 
 } // namespace gr::noncoherent

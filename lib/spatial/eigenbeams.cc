@@ -6,7 +6,7 @@
 
 namespace gr::noncoherent {
 
-void eigenbeams::update(const cfloat* covariance)
+void eigenbeam_tracker::update(const cfloat* covariance)
 {
     matrix r(d_antennas, d_antennas);
     std::copy_n(covariance, r.entries.size(), r.entries.begin());
@@ -19,7 +19,7 @@ void eigenbeams::update(const cfloat* covariance)
         value = std::max(0.0, value);
 }
 
-double eigenbeams::gain() const
+double eigenbeam_tracker::gain() const
 {
     const double all = std::accumulate(d_values.begin(), d_values.end(), 0.0);
     return all > 0

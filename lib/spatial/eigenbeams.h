@@ -6,10 +6,13 @@
 namespace gr::noncoherent {
 
 /// One subband's strongest eigenvectors, renewed from window to window.
-class eigenbeams
+class eigenbeam_tracker
 {
 public:
-    eigenbeams(size_t antennas, size_t modes) : d_antennas(antennas), d_modes(modes) {}
+    eigenbeam_tracker(size_t antennas, size_t modes)
+        : d_antennas(antennas), d_modes(modes)
+    {
+    }
 
     /// `covariance` is antennas x antennas.
     void update(const cfloat* covariance);

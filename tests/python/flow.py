@@ -10,6 +10,14 @@ import pmt
 from gnuradio import blocks, gr, noncoherent
 from gnuradio.noncoherent import cli
 
+WAVEFORM = noncoherent.waveform()
+FORMATS = {
+    "eigen": WAVEFORM,
+    "multiuser": noncoherent.multiuser_format(WAVEFORM, num_users=2),
+    "tdd": noncoherent.tdd_format(WAVEFORM, num_users=2),
+    "grassmann": noncoherent.grassmann_format(WAVEFORM),
+}
+
 
 def gaussian(rng, *shape):
     return ((rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / 2**0.5).astype("c8")

@@ -11,15 +11,15 @@ from flow import collect, connect_arrays, gaussian, listen, payloads, pdu, post
 from gnuradio import blocks, gr, noncoherent as nc
 
 FORM = nc.waveform()
-CELL, TDD, LAYERS = nc.multiuser_format(FORM, 2), nc.tdd_format(FORM, 2), nc.superposition()
+USERS, TDD, LAYERS = nc.multiuser_format(FORM, 2), nc.tdd_format(FORM, 2), nc.superposition()
 ANTENNAS = 4
 
 # The transmitter, its receiver, and the suffix of each user's ports and output.
 SCHEMES = {
     "eigen": (lambda: nc.eigen_tx(FORM),
               lambda: nc.eigen_rx(FORM, ANTENNAS, threads=1), [""]),
-    "multiuser": (lambda: nc.multiuser_tx(CELL, start_together=True),
-                  lambda: nc.multiuser_rx(CELL, ANTENNAS), ["0", "1"]),
+    "multiuser": (lambda: nc.multiuser_tx(USERS, start_together=True),
+                  lambda: nc.multiuser_rx(USERS, ANTENNAS), ["0", "1"]),
     "tdd": (lambda: nc.tdd_tx(TDD, start_together=True),
             lambda: nc.tdd_rx(TDD, ANTENNAS), ["0", "1"]),
     "grassmann": (lambda: nc.grassmann_tx(FORM, LAYERS, start_together=True),

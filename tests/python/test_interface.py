@@ -11,8 +11,12 @@ from interface import PINNED, ROOT, breaks, current, definitions, signatures, sp
 
 HEADERS = "".join(re.sub(r"//.*", "", path.read_text())
                   for path in sorted((ROOT / "include/gnuradio/noncoherent").glob("*.h")))
-BLOCKS = dict(re.findall(r"^class NONCOHERENT_API (\w+)\s*: virtual public gr::\w+\s*\{(.*?)^\};",
-                         HEADERS, re.M | re.S))
+CLASSES = {name: (base, body) for name, base, body in re.findall(
+    r"^class NONCOHERENT_API (\w+)\s*: (?:virtual )?public (gr::\w+|link_\w+)\s*\{(.*?)^\};",
+    HEADERS, re.M | re.S)}
+# Each block's declarations, with those of link_transmitter or link_receiver if it is one.
+BLOCKS = {name: body + CLASSES.get(base, ("", ""))[1] for name, (base, body) in CLASSES.items()
+          if name not in dict(CLASSES.values())}
 DEFINITIONS = definitions()
 
 # Arguments that a definition leaves out on purpose, and why.
@@ -20,6 +24,8 @@ NOT_IN_COMPANION = {
     ("sigmf_sink", "commit_on_stop"): "a drawn flowgraph has nobody to call commit()",
     ("grassmann_rx", "wanted"): "a drawn receiver is one user's, which its User parameter gives",
     ("grassmann_tx", "senders"): "a drawn transmitter has a sender for each user",
+    **{(name, "only_users"): "a drawn block has ports for every user, or for its Only User"
+       for name in ("multiuser_tx", "multiuser_rx", "multiuser_decoder", "tdd_tx", "tdd_rx")},
 }
 # Defaults that differ on purpose: the editor needs a count where the block can find one out.
 OWN_DEFAULT = {("multiuser_demapper", "powers"), ("recording_source", "num_antennas")}

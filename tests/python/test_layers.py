@@ -10,9 +10,9 @@ SCHEDULER = re.compile(r"gnuradio/(\w*block\w*|sync_\w+|buffer\w*|io_signature|t
 
 # The row of each folder of lib/ in the page's first table.
 ROWS = {folder: row
-        for row, cell in enumerate(re.findall(r"^\| (`lib/.*?) \|",
-                                              (ROOT / "docs/architecture.md").read_text(), re.M))
-        for folder in re.findall(r"(\w+)/`", cell)}
+        for row, entry in enumerate(re.findall(r"^\| (`lib/.*?) \|",
+                                               (ROOT / "docs/architecture.md").read_text(), re.M))
+        for folder in re.findall(r"`(?:lib/)?([\w/]+)/`", entry)}
 
 
 def sources(folder):
@@ -24,7 +24,7 @@ def includes(path):
 
 
 def layer(path):
-    return path.relative_to(ROOT / "lib").parts[0]
+    return str(path.parent.relative_to(ROOT / "lib"))
 
 
 def internal_includes():
@@ -51,6 +51,12 @@ def test_folders_of_one_row_form_no_cycle():
         if layer(path) != layer(header):
             needs.add(layer(path), layer(header))
     assert next(needs.static_order()) == "support"  # a cycle raises, and is named
+
+
+def test_no_scheme_includes_another():
+    assert [f"{path} includes {header}" for path, header in internal_includes()
+            if layer(header).startswith("schemes/") and layer(path) != layer(header)
+            and layer(path) != "blocks"] == []
 
 
 def test_only_the_blocks_know_the_scheduler():

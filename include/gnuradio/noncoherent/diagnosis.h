@@ -1,21 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/noncoherent/grassmann_codebook.h>
-#include <gnuradio/noncoherent/multiuser_format.h>
+#include <gnuradio/noncoherent/link_format.h>
 #include <gnuradio/noncoherent/recording.h>
-#include <gnuradio/noncoherent/tdd_format.h>
-
-#include <variant>
 
 namespace gr::noncoherent {
-
-/// What both ends of a grassmann link take.
-using grassmann_format = std::pair<waveform, superposition>;
-
-/// What both ends of a link must agree on, in any scheme. A bare waveform is eigen's.
-using link_format =
-    std::variant<waveform, multiuser_format, tdd_format, grassmann_format>;
 
 /// Why a recording gives no frames.
 struct link_diagnosis {

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/hier_block2.h>
-#include <gnuradio/noncoherent/link_statistics.h>
+#include <gnuradio/noncoherent/link_receiver.h>
 
 namespace gr::noncoherent {
 
@@ -11,10 +10,8 @@ namespace gr::noncoherent {
 /// dmmse_suppressor in one block, where the number of modes and subbands can change with
 /// each frame and the decoder's soft symbols can train the beams.
 ///
-/// In: N ports of complex samples, at any level. The array needs no calibration.
-/// Messages out: "packets", "telemetry" and "monitor" as from turbo_decoder, and "events"
-/// as from ofdm_sync. Those blocks' headers describe the arguments.
-class NONCOHERENT_API eigen_rx : virtual public gr::hier_block2
+/// The headers of those two blocks describe the arguments, and the scheme's telemetry.
+class NONCOHERENT_API eigen_rx : public link_receiver
 {
 public:
     using sptr = std::shared_ptr<eigen_rx>;
@@ -29,10 +26,8 @@ public:
                      int max_carrier_offset = 10,
                      const std::string& beams = "adaptive",
                      int threads = 0,
-                     bool live = false);
-
-    virtual sync_statistics sync_counts() const = 0;
-    virtual decoder_statistics decoder_counts() const = 0;
+                     bool live = false,
+                     bool front_end = true);
 };
 
 } // namespace gr::noncoherent

@@ -12,21 +12,13 @@ namespace gr::noncoherent {
 /// noise and the cross term, so neither the level nor the array's calibration matters.
 ///
 /// In: `num_antennas` ports of `carriers` complex values, in whole frames.
-/// Messages out:
-///   "packets0", "packets1" and so on (plain "packets" for one user): PDUs of bytes, each
-///   with its CRC right. The metadata is the telemetry of its last frame, and "user".
-///
-///   "telemetry": for each frame, the entries of its "frame" tag, and
-///     crc_ok        whether every user that was heard decoded
-///     heard         for each user, 1 or 0; likewise
-///     decoded
-///     iterations    for each user
-///     power_db      for each user, per antenna and carrier; likewise noise_db
-///     sinr_db       for each user, after combining
-///     rotation      for each user, the turns that its offset adds to a step
-///     steady        whether the channel held still enough to form beams
-///     cross_term    if so, how alike the users' channels are, from 0 to 1
-///     frames, frames_ok
+/// Messages out: "packets", "telemetry" and "monitor" as link_receiver.h describes, which
+/// also explains the arguments. The telemetry adds:
+///   power_db    for each user, per antenna and carrier; likewise noise_db
+///   rotation    for each user, the turns that its offset adds to a step
+///   steady      whether the channel held still enough to form beams
+///   cross_term  if so, how alike the users' channels are, from 0 to 1
+///   sinr_db, iterations  other names for user_snr_db and user_iterations
 ///
 /// NaN and infinite samples count as zero.
 class NONCOHERENT_API multiuser_decoder : virtual public gr::sync_block
@@ -34,14 +26,12 @@ class NONCOHERENT_API multiuser_decoder : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<multiuser_decoder>;
 
-    /// \param max_iterations  1 to 1000; a frame that stops improving is given up sooner
-    /// \param live            for a radio's samples. When frames pile up, it skips
-    ///                        some and logs that, rather than let the radio overflow.
-    ///                        Never set it for a replay.
     static sptr make(const multiuser_format& format,
                      int num_antennas,
                      int max_iterations = 40,
-                     bool live = false);
+                     bool live = false,
+                     const std::vector<int>& only_users = {},
+                     int threads = 0);
 
     /// A frame is ok as for crc_ok above, and its SNR is its weakest user's.
     virtual decoder_statistics statistics() const = 0;

@@ -37,7 +37,8 @@ public:
     const waveform& frame() const { return d_frame; }
     const multiuser_settings& settings() const { return d_settings; }
     const joint_constellation& constellation() const { return d_constellation; }
-    int users() const { return d_settings.users; }
+    int num_users() const { return d_settings.users; }
+    int users() const { return num_users(); }
 
     /// The longest PDU that one frame carries for one user.
     int payload_bytes() const { return d_payload_bytes; }

@@ -1,19 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/hier_block2.h>
-#include <gnuradio/noncoherent/link_statistics.h>
+#include <gnuradio/noncoherent/link_receiver.h>
 #include <gnuradio/noncoherent/multiuser_format.h>
 
 namespace gr::noncoherent {
 
 /// The whole receiver of the multiuser scheme: ofdm_sync and multiuser_decoder, whose
-/// headers describe the arguments.
-///
-/// In: N ports of complex samples, at any level. The array needs no calibration.
-/// Messages out: each user's packets and "telemetry" as from multiuser_decoder, and
-/// "events" as from ofdm_sync.
-class NONCOHERENT_API multiuser_rx : virtual public gr::hier_block2
+/// headers describe the arguments, and the scheme's telemetry.
+class NONCOHERENT_API multiuser_rx : public link_receiver
 {
 public:
     using sptr = std::shared_ptr<multiuser_rx>;
@@ -23,11 +18,10 @@ public:
                      int max_iterations = 40,
                      double false_alarm_rate = 1e-10,
                      int max_carrier_offset = 10,
-                     bool live = false);
-
-    virtual sync_statistics sync_counts() const = 0;
-    virtual decoder_statistics decoder_counts() const = 0;
-    virtual decoder_statistics user_counts(int user) const = 0;
+                     bool live = false,
+                     const std::vector<int>& only_users = {},
+                     int threads = 0,
+                     bool front_end = true);
 };
 
 } // namespace gr::noncoherent

@@ -36,7 +36,8 @@ public:
     static sptr make(const waveform& format,
                      int num_antennas,
                      double false_alarm_rate = 1e-10,
-                     int max_carrier_offset = 10);
+                     int max_carrier_offset = 10,
+                     bool front_end = true);
 
     virtual sync_statistics statistics() const = 0;
 };

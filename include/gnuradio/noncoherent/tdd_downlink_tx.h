@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/noncoherent/link_transmitter.h>
 #include <gnuradio/noncoherent/tdd_format.h>
-#include <gnuradio/sync_block.h>
 
 namespace gr::noncoherent {
 
@@ -19,7 +19,7 @@ namespace gr::noncoherent {
 /// Real radios need `calibration`: for each antenna, the complex gain of its transmit
 /// chain over that of its receive chain, up to a common factor. Without it the beams
 /// miss.
-class NONCOHERENT_API tdd_downlink_tx : virtual public gr::sync_block
+class NONCOHERENT_API tdd_downlink_tx : public link_transmitter
 {
 public:
     using sptr = std::shared_ptr<tdd_downlink_tx>;
@@ -30,12 +30,12 @@ public:
                      int num_antennas,
                      const std::string& precoder = "zf",
                      const std::vector<gr_complex>& calibration = {},
-                     bool start_together = false);
+                     bool start_together = false,
+                     const std::string& length_tag = "",
+                     bool continuous = false);
 
     /// Takes effect from the next frame.
     virtual void set_calibration(const std::vector<gr_complex>& calibration) = 0;
-
-    virtual std::uint64_t frames_sent() const = 0;
 };
 
 } // namespace gr::noncoherent

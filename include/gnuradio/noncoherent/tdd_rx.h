@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/hier_block2.h>
-#include <gnuradio/noncoherent/link_statistics.h>
+#include <gnuradio/noncoherent/link_receiver.h>
 #include <gnuradio/noncoherent/tdd_format.h>
 
 namespace gr::noncoherent {
@@ -10,31 +9,23 @@ namespace gr::noncoherent {
 /// The receiver of the tdd scheme: ofdm_sync, then channel estimation, combining and
 /// decoding. It serves the array on the uplink, and a single user on the downlink.
 ///
-/// In: N ports of complex samples, at any level. The array needs no calibration.
-/// Messages out:
-///   "packets"    one port for each user decoded, numbered from 0 if there are several.
-///                The metadata is the telemetry of the packet's last frame, and "user".
-///   "telemetry"  for each frame, the entries of ofdm_sync's tag; crc_ok (whether all who
-///                were heard decoded), frames and frames_ok; and vectors with an entry
-///                for each user decoded: heard, decoded, iterations, sinr_db (after
-///                combining), user_offset (from carrier_offset) and doppler, both in
-///                subcarriers.
-///   "channel"    for tdd_downlink_tx, computed only if connected: a PDU of the response
-///                [user][antenna][carrier] at the frame's end; zeros for a silent user.
-///   "events"     as from ofdm_sync.
-class NONCOHERENT_API tdd_rx : virtual public gr::hier_block2
+/// The telemetry adds, for each user, user_offset (from carrier_offset) and doppler, both
+/// in subcarriers. Its sinr_db and iterations are other names for user_snr_db and
+/// user_iterations. A frame's SNR is that of its weakest user.
+///
+/// Messages out, "channel": for tdd_downlink_tx, computed only if connected. Each is a
+/// PDU of the response [user][antenna][carrier] at a frame's end; zeros for a silent
+/// user.
+class NONCOHERENT_API tdd_rx : public link_receiver
 {
 public:
     using sptr = std::shared_ptr<tdd_rx>;
 
-    /// \param user       the only one to decode; -1 for all
+    /// \param user       short for an `only_users` of one; -1 leaves it to that
     /// \param combiner   "mmse", "zf" or "mrc". Interference from outside the link is
     ///                   whitened before any of them.
     /// \param estimator  "learned", "mvue" or "ls", as in zc_channel_estimator with no
     ///                   gains; it learns within each frame
-    /// \param live       for a radio's samples. When frames pile up, it skips some and
-    ///                   logs that, rather than let the radio overflow. Never set it
-    ///                   for a replay.
     static sptr make(const tdd_format& format,
                      int num_antennas,
                      int user = -1,
@@ -43,12 +34,10 @@ public:
                      int max_iterations = 30,
                      double false_alarm_rate = 1e-10,
                      int max_carrier_offset = 10,
-                     bool live = false);
-
-    virtual sync_statistics sync_counts() const = 0;
-
-    /// A frame is ok if crc_ok, and its SNR is that of its weakest user.
-    virtual decoder_statistics decoder_counts() const = 0;
+                     bool live = false,
+                     const std::vector<int>& only_users = {},
+                     int threads = 0,
+                     bool front_end = true);
 };
 
 } // namespace gr::noncoherent

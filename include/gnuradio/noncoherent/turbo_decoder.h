@@ -11,17 +11,10 @@ namespace gr::noncoherent {
 /// powers from each frame, so the level does not matter.
 ///
 /// In: `num_inputs` ports of `carriers` complex values, in whole frames.
-/// Messages out:
-///   "packets"    PDUs of bytes, each with its CRC right. The metadata is the
-///                telemetry of the packet's last frame.
-///   "telemetry"  for each frame, the entries of its "frame" tag, and: crc_ok,
-///                iterations, snr_db (after combining), mode_snr_db, modes, subbands,
-///                eigenvalues (of the inputs' covariance, at most 16), and the counts
-///                frames and frames_ok.
-///   "monitor"    for displays, computed only if connected: the telemetry, and
-///                level_db (per input), weights (subbands x inputs, the strongest
-///                correlators), and before and after (phase steps on input 0, and on
-///                the beams).
+/// Messages out: "packets", "telemetry" and "monitor" as link_receiver.h describes, which
+/// also explains the arguments not listed here. The telemetry adds iterations, modes,
+/// mode_snr_db, subbands, and eigenvalues (of the inputs' covariance, at most 16). The
+/// monitor's constellations are of phase steps.
 ///
 /// NaN and infinite samples count as erased.
 class NONCOHERENT_API turbo_decoder : virtual public gr::sync_block
@@ -36,14 +29,7 @@ public:
     ///                        describe.
     /// \param num_modes       how many modes to demodulate; 0 chooses for each frame
     /// \param subbands        likewise
-    /// \param max_iterations  1 to 1000; a frame that stops improving is given up sooner
     /// \param demodulator     "joint", or "parallel" for the paper's
-    /// \param threads         frames decoded at once, up to 64; 0 takes one for each
-    ///                        core, up to 8. The output is the same for any number.
-    /// \param live            for a radio's samples. When frames pile up, it first cuts
-    ///                        iterations short and then skips frames, and logs that,
-    ///                        rather than let the radio overflow. Never set it for a
-    ///                        replay.
     static sptr make(const waveform& format,
                      int num_inputs,
                      const std::string& beams = "none",

@@ -57,6 +57,8 @@ public:
 
     /// OFDM symbols in a frame: the `window` of the blocks after ofdm_sync.
     int frame_symbols() const { return preamble_symbols() + d_settings.data_symbols; }
+    /// Symbols times carriers: the complex values of a frame on one port of ofdm_sync.
+    int frame_elements() const { return frame_symbols() * d_settings.carriers; }
     int symbol_samples() const { return d_settings.fft_size + d_settings.cyclic_prefix; }
     int frame_samples() const { return frame_symbols() * symbol_samples(); }
 

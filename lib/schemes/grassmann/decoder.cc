@@ -2,50 +2,56 @@
 #include "schemes/grassmann/decoder.h"
 #include "ofdm/preamble.h"
 #include "spatial/filter.h"
-#include "support/require.h"
 
 #include <algorithm>
 
 namespace gr::noncoherent {
 
+namespace {
+
+/// A mode that would count for less than this share of the strongest adds more noise
+/// than signal to the one table that serves them all.
+constexpr double least_mode_weight = 0.3;
+
+/// A tile with this many times the median energy has been hit by something else. Rayleigh
+/// fading alone never gives that.
+constexpr float outlier_energy = 50;
+
+/// Weaker users wait for as long as each iteration of a stronger one leaves less than
+/// this share of its errors: it is then doing well without them.
+constexpr float unaided_pace = 0.8f;
+
+} // namespace
+
 grassmann_decoder::grassmann_decoder(grassmann_frame frame,
-                                     const std::vector<int>& wanted,
+                                     std::vector<int> wanted,
                                      int max_iterations)
     : d_frame(std::move(frame)),
-      d_wanted(wanted.empty() ? d_frame.users().by_power() : wanted),
-      d_max_iterations(in_range("max_iterations", max_iterations, 1, 1000)),
+      d_wanted(std::move(wanted)),
       d_tiles(d_frame.users().length()),
       d_demapper(d_frame.users(), d_frame.tiles())
 {
-    const int users = d_frame.users().users();
-    for (const int user : d_wanted) {
-        require_range("user", user, 0, users - 1);
-        require(std::count(d_wanted.begin(), d_wanted.end(), user) == 1,
-                "user " + std::to_string(user) + " is named twice");
-    }
     d_tiles.locate(d_frame.positions());
-    for (int k = 0; k < users; ++k) {
-        const auto slots = d_demapper.bit_slots(k);
-        d_layers.push_back(
-            {slots, {d_frame.code(k).code(), slots, d_demapper.priors(k).size()}, {}});
-    }
+    for (int k = 0; k < d_frame.users().users(); ++k)
+        d_users.emplace_back(k, d_frame.code(k), d_demapper.bit_slots(k),
+                             d_demapper.priors(k).size(), max_iterations);
 }
 
 /// The model wants equal, independent antennas in white noise. Each root of the preamble
 /// is sent twice, so the difference of its copies is noise and interference, and their
 /// sum adds twice the signal. The generalised eigenvectors of the two are then the modes.
-void grassmann_decoder::read_modes(input_planes cells)
+void grassmann_decoder::read_modes(input_planes frame)
 {
     const size_t carriers = d_frame.carriers(), count = sync_symbols / 2 * carriers;
     const auto known = d_frame.preamble();
-    d_sums.resize(cells.size(), count);
-    d_differences.resize(cells.size(), count);
-    for (size_t n = 0; n < cells.size(); ++n)
+    d_sums.resize(frame.size(), count);
+    d_differences.resize(frame.size(), count);
+    for (size_t n = 0; n < frame.size(); ++n)
         for (size_t i = 0; i < count; ++i) {
             const size_t at = i + i / carriers * carriers;
-            const cfloat first = cells[n][at] * std::conj(known[at]),
+            const cfloat first = frame[n][at] * std::conj(known[at]),
                          second =
-                             cells[n][at + carriers] * std::conj(known[at + carriers]);
+                             frame[n][at + carriers] * std::conj(known[at + carriers]);
             d_sums[n][i] = first + second;
             d_differences[n][i] = first - second;
         }
@@ -67,79 +73,78 @@ void grassmann_decoder::read_modes(input_planes cells)
     double antennas = 0;
     for (; modes < std::min(values.size(), max_dimensions); ++modes) {
         const double weight = share(values[modes]) / share(values[0]);
-        if (weight < 0.3)
+        if (weight < least_mode_weight)
             break;
         filter.scale_row(modes, std::sqrt(weight));
         antennas += weight;
     }
     filter.resize_rows(modes);
-    d_modes.resize(modes, d_frame.cells());
-    apply(filter, cells, {known.size(), d_frame.cells() - known.size()}, d_modes.out());
+    d_modes.resize(modes, d_frame.elements());
+    apply(filter, frame, {known.size(), d_frame.elements() - known.size()},
+          d_modes.out());
     d_tiles.read(d_modes.in(), antennas);
-    d_tiles.erase_outliers(50);
+    d_tiles.erase_outliers(outlier_energy);
+    d_beams = std::move(filter);
 }
 
-std::optional<byte_string> grassmann_decoder::iterate(int user)
+/// One turbo iteration. A user that has decoded becomes certain, which may let the others
+/// move again.
+void grassmann_decoder::iterate(int user)
 {
-    layer& own = d_layers[user];
-    const frame_code& code = d_frame.code(user);
-    const std::span<float> priors = d_demapper.priors(user);
-    own.progress.record(own.decoder.decode(d_demapper.demap(user)));
-    ++own.iterations;
-
-    byte_string content(code.code().data_bytes());
-    if (own.progress.promising()) {
-        own.decoder.decisions(content);
-        if (code.open(content)) {
-            const std::vector<uint8_t> bits = code.encode(content);
-            for (size_t i = 0; i < bits.size(); ++i)
-                priors[own.slots[i]] =
-                    bits[i] ? 1 / kernels::max_odds : kernels::max_odds;
-            return content;
-        }
-    }
-    own.decoder.feed_back(priors);
-    return std::nullopt;
+    user_decoder& own = d_users[user];
+    own.iterate(d_demapper.demap(user));
+    if (!own.decoded())
+        return own.feed_back(d_demapper.priors(user));
+    own.feed_back_decisions(d_demapper.priors(user));
+    std::ranges::for_each(d_users, &user_decoder::forget_progress);
 }
 
-bool grassmann_decoder::exhausted(int user) const
+frame_result grassmann_decoder::decode(input_planes frame, bool hurry)
 {
-    const layer& own = d_layers[user];
-    return own.iterations >= d_max_iterations ||
-           (own.progress.stalled(3, 0.99f) && !own.progress.promising());
-}
-
-decoded_layers grassmann_decoder::decode(input_planes cells)
-{
-    read_modes(cells);
-    decoded_layers result;
-    result.snr = from_db(d_demapper.load(d_tiles).snr_db) * d_tiles.antennas();
-    result.modes = d_modes.planes();
-    result.contents.resize(d_layers.size());
-    for (layer& each : d_layers) {
-        each.decoder.reset();
-        each.progress = {};
-        each.iterations = 0;
-    }
+    read_modes(frame);
+    const double snr = from_db(d_demapper.load(d_tiles).snr_db) * d_tiles.antennas();
+    for (user_decoder& user : d_users)
+        user.start(hurry);
 
     const std::vector<int> order = d_frame.users().by_power();
-    const auto done = [&](int k) { return result.contents[k].has_value(); };
-    const auto finished = [&](int k) { return done(k) || exhausted(k); };
-    while (!std::all_of(d_wanted.begin(), d_wanted.end(), done) &&
-           !std::all_of(order.begin(), order.end(), finished))
+    int iterations = 0;
+    while (!std::ranges::all_of(d_wanted, [&](int k) { return d_users[k].decoded(); }) &&
+           !std::ranges::all_of(d_users, &user_decoder::finished))
         for (const int k : order) {
-            if (done(k) || d_layers[k].iterations >= d_max_iterations)
+            if (d_users[k].decoded() || d_users[k].out_of_iterations())
                 continue;
-            result.contents[k] = iterate(k);
-            ++result.iterations;
-            if (done(k))
-                for (layer& each : d_layers)
-                    each.progress = {};
-            // Weaker users wait for as long as a stronger one does well without them.
-            if (done(k) || !d_layers[k].progress.stalled(1, 0.8f))
+            iterate(k);
+            ++iterations;
+            if (!d_users[k].slower_than(unaided_pace))
                 break;
         }
+
+    frame_result result;
+    for (const int k : d_wanted) {
+        result.users.push_back(d_users[k].result(snr * d_frame.users().shares()[k]));
+        result.users.back().heard = true; // every frame carries every user
+    }
+    result.iterations = iterations;
+    result.snr = snr;
     return result;
+}
+
+void grassmann_decoder::describe(const frame_result&, dictionary& telemetry) const
+{
+    std::vector<int32_t> decoded;
+    for (size_t k = 0; k < d_users.size(); ++k)
+        if (d_users[k].decoded())
+            decoded.push_back(k);
+    telemetry.add("users_ok", pmt::init_s32vector(decoded.size(), decoded))
+        .add("modes", d_modes.planes());
+}
+
+/// Codewords are subspaces, and make no constellation.
+void grassmann_decoder::draw(input_planes, dictionary& picture) const
+{
+    matrix strongest = d_beams;
+    strongest.resize_rows(1);
+    picture.add("weights", weights_of(orthonormal_rows(strongest)));
 }
 
 } // namespace gr::noncoherent

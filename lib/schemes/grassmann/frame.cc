@@ -13,8 +13,8 @@ namespace gr::noncoherent {
 
 namespace {
 
-/// The symbols of the T-cell rectangle that reaches least far beyond the waveform's tile,
-/// over which the channel is known to hold still.
+/// The symbols of the rectangle of T elements that reaches least far beyond the
+/// waveform's tile, over which the channel is known to hold still.
 size_t codeword_symbols(const waveform_settings& s, size_t T)
 {
     const auto reach = [&](size_t symbols) {
@@ -43,7 +43,7 @@ code_design grassmann_code(const waveform_settings& s)
 grassmann_frame::grassmann_frame(const waveform_settings& s, const superposition& users)
     : d_users(users),
       d_carriers(s.carriers),
-      d_cells((preamble_length(s) + s.data_symbols) * d_carriers)
+      d_elements((preamble_length(s) + s.data_symbols) * d_carriers)
 {
     place_tiles(s);
     require(users.hypotheses() <= 4096,
@@ -84,7 +84,8 @@ grassmann_frame::grassmann_frame(const waveform_settings& s, const superposition
         turn = scale * phasor(random.below(4) / 4.0);
 }
 
-/// Tiles are counted outward from DC, which none straddles. Cells left over stay empty.
+/// Tiles are counted outward from DC, which none straddles. Elements left over stay
+/// empty.
 void grassmann_frame::place_tiles(const waveform_settings& s)
 {
     const size_t T = d_users.length(), height = codeword_symbols(s, T),
@@ -112,9 +113,9 @@ void grassmann_frame::encode(std::span<const byte_string> contents,
                 indices[at] = 2 * indices[at] + bits[i++];
     }
 
-    planes.resize(M, d_cells);
+    planes.resize(M, d_elements);
     for (size_t m = 0; m < M; ++m) {
-        std::fill_n(planes[m], d_cells, 0);
+        std::fill_n(planes[m], d_elements, 0);
         for (size_t i = 0; i < d_preamble.size(); ++i)
             planes[m][i] = d_preamble[i] * d_shifts[m * d_carriers + i % d_carriers];
     }
@@ -128,12 +129,11 @@ void grassmann_frame::encode(std::span<const byte_string> contents,
     }
 }
 
-int superposition::payload_bytes(const waveform& format, int user) const
+std::vector<size_t> grassmann_frame::content_bytes() const
 {
-    const grassmann_frame frame(format.settings(), *this);
-    return static_cast<int>(
-        frame.code(in_range("user", user, 0, users() - 1)).content_bytes() -
-        fragment_header_bytes);
+    std::vector<size_t> sizes(d_codes.size());
+    std::ranges::transform(d_codes, sizes.begin(), &frame_code::content_bytes);
+    return sizes;
 }
 
 } // namespace gr::noncoherent

@@ -9,8 +9,8 @@
 namespace gr::noncoherent {
 
 /// A frame of the grassmann scheme: the waveform's preamble, and then one superposed
-/// codeword on each tile of T cells. Every user has a codeword of the channel code that
-/// spans the frame. There are no pilots.
+/// codeword on each tile of T resource elements. Every user has a codeword of the channel
+/// code that spans the frame. There are no pilots.
 class grassmann_frame
 {
 public:
@@ -19,8 +19,12 @@ public:
 
     const superposition& users() const { return d_users; }
     const frame_code& code(int user) const { return d_codes[user]; }
+    std::vector<size_t> content_bytes() const; ///< of each user
     size_t carriers() const { return d_carriers; }
-    size_t cells() const { return d_cells; } ///< symbols x carriers, preamble included
+    size_t elements() const
+    {
+        return d_elements;
+    } ///< symbols x carriers, preamble included
     size_t tiles() const { return d_positions.size() / d_users.length(); }
 
     /// [tile][t], within a plane of [symbol][carrier].
@@ -37,7 +41,7 @@ private:
     void place_tiles(const waveform_settings& settings);
 
     superposition d_users;
-    size_t d_carriers, d_cells;
+    size_t d_carriers, d_elements;
     std::vector<int32_t> d_positions;
     std::vector<frame_code> d_codes;
     std::vector<cfloat> d_preamble;

@@ -41,20 +41,20 @@ cdouble signature_product(const eigenmodes& j,
 
 } // namespace
 
-block_fading_model::block_fading_model(const dpsk_layout& plan)
-    : d_plan(plan), d_patches(plan.patches())
+block_fading_model::block_fading_model(const dpsk_layout& layout)
+    : d_layout(layout), d_patches(layout.patches())
 {
-    const auto pilots = plan.pilots();
+    const auto pilots = layout.pilots();
     for (size_t p = 0; p < d_patches.size(); ++p) {
         patch& where = d_patches[p];
-        const int32_t first = plan.patch_start(p), end = plan.patch_start(p + 1);
+        const int32_t first = layout.patch_start(p), end = layout.patch_start(p + 1);
         where.first = first;
         where.count = end - first;
-        where.steps = where.count - where.count / plan.chain_length();
+        where.steps = where.count - where.count / layout.chain_length();
         where.pilots = {std::lower_bound(pilots.begin(), pilots.end(), first),
                         std::lower_bound(pilots.begin(), pilots.end(), end)};
-        where.moments.resize(plan.users());
-        where.beams.resize(plan.users());
+        where.moments.resize(layout.users());
+        where.beams.resize(layout.users());
     }
 }
 
@@ -62,7 +62,7 @@ block_fading_model::block_fading_model(const dpsk_layout& plan)
 /// only; counting them so lets a strong user cancel exactly in the eigenproblem.
 matrix block_fading_model::pair_covariance(input_planes y, const patch& where) const
 {
-    const size_t length = d_plan.chain_length(), chains = where.count / length;
+    const size_t length = d_layout.chain_length(), chains = where.count / length;
     matrix sums = sum_of_products(y, {0, where.count});
     for (size_t chain = 0; chain < chains; ++chain)
         for (const size_t i : {chain * length, (chain + 1) * length - 1})
@@ -98,7 +98,7 @@ void block_fading_model::keep_modes(patch& where)
 void block_fading_model::observe(size_t antennas, const patch_reader& read)
 {
     d_antennas = antennas;
-    d_modes.resize(std::min(antennas, 2 * d_plan.users()), d_plan.size());
+    d_modes.resize(std::min(antennas, 2 * d_layout.users()), d_layout.size());
     for (patch& where : d_patches) {
         d_heard.resize(antennas, where.count);
         read(where.first, where.count, d_heard.out());
@@ -126,10 +126,11 @@ matrix block_fading_model::measure_pilots(patch& where, double& chance)
         }
         chance += std::norm(z);
     }
-    for (size_t k = 0; k < d_plan.users(); ++k) {
+    for (size_t k = 0; k < d_layout.users(); ++k) {
         for (size_t d = 0; d < D; ++d)
             for (size_t i = 0; i < count; ++i)
-                d_scratch[2 * D + d][i] = before[d][i] * d_plan.known(k)[where.pilots[i]];
+                d_scratch[2 * D + d][i] =
+                    before[d][i] * d_layout.known(k)[where.pilots[i]];
         where.moments[k] = matrix(D, D);
         kernels::correlate(now, d_scratch.in().last(D), {0, count},
                            where.moments[k].entries);
@@ -137,7 +138,7 @@ matrix block_fading_model::measure_pilots(patch& where, double& chance)
     matrix covariance = sum_of_products(now, {0, count});
     covariance.add(sum_of_products(before, {0, count}));
     covariance.scale(0.5);
-    for (size_t d = 0; D > d_plan.users() && d < D; ++d)
+    for (size_t d = 0; D > d_layout.users() && d < D; ++d)
         covariance(d, d) += count * where.mode_powers.back() / where.mode_powers[d];
     return covariance;
 }
@@ -188,7 +189,7 @@ void block_fading_model::train(pair_demapper& demapper)
 
     d_pilot_snr.clear();
     d_rotations.clear();
-    for (size_t k = 0; k < d_plan.users(); ++k) {
+    for (size_t k = 0; k < d_layout.users(); ++k) {
         const cdouble trace = total_trace(k);
         d_pilot_snr.push_back(std::norm(trace) / chance);
         d_rotations.push_back(std::polar(1.0, std::arg(trace)));
@@ -206,12 +207,12 @@ void block_fading_model::train(pair_demapper& demapper)
 void block_fading_model::retrain(pair_demapper& demapper)
 {
     demapper.soft_steps(false, d_soft);
-    d_plan.insert_known(d_soft);
+    d_layout.insert_known(d_soft);
     const size_t D = d_modes.planes();
     for (patch& where : d_patches) {
         const size_t count = where.count - 1;
         d_scratch.resize(D, count);
-        for (size_t k = 0; k < d_plan.users(); ++k) {
+        for (size_t k = 0; k < d_layout.users(); ++k) {
             for (size_t d = 0; d < D; ++d)
                 kernels::multiply(d_modes[d] + where.first, d_soft[k] + where.first + 1,
                                   {d_scratch[d], count});
@@ -220,7 +221,7 @@ void block_fading_model::retrain(pair_demapper& demapper)
             where.moments[k].scale(1.0 / where.steps);
         }
     }
-    for (size_t k = 0; k < d_plan.users(); ++k) {
+    for (size_t k = 0; k < d_layout.users(); ++k) {
         refine_rotation(k);
         for (patch& where : d_patches) {
             where.beams[k] = decompose(turned_back(where, k));
@@ -232,8 +233,8 @@ void block_fading_model::retrain(pair_demapper& demapper)
 
 void block_fading_model::score(pair_demapper& demapper)
 {
-    d_evidence.resize(d_plan.users(), demapper.length());
-    for (size_t k = 0; k < d_plan.users(); ++k) {
+    d_evidence.resize(d_layout.users(), demapper.length());
+    for (size_t k = 0; k < d_layout.users(); ++k) {
         std::fill_n(d_evidence[k], demapper.length(), 0);
         for (const patch& where : d_patches) {
             const eigenmodes& beams = where.beams[k];
@@ -256,7 +257,7 @@ void block_fading_model::score(pair_demapper& demapper)
 
 channel_estimate block_fading_model::estimate() const
 {
-    const size_t K = d_plan.users();
+    const size_t K = d_layout.users();
     const double share = 1.0 / d_patches.size();
     channel_estimate result{true, std::vector<double>(K), {}, std::vector<double>(K)};
     std::vector<double> cross(K * K);

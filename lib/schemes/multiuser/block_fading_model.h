@@ -16,7 +16,7 @@ namespace gr::noncoherent {
 class block_fading_model final : public fading_model
 {
 public:
-    explicit block_fading_model(const dpsk_layout& plan);
+    explicit block_fading_model(const dpsk_layout& layout);
 
     /// Keeps the burst's strongest modes, two for each user. Linear in the antennas.
     void observe(size_t antennas, const patch_reader& read);
@@ -24,6 +24,9 @@ public:
     void train(pair_demapper& demapper) override;
     void retrain(pair_demapper& demapper) override;
     channel_estimate estimate() const override;
+
+    /// What a user's beams say of each step: its phase, scaled by how sure that is.
+    const cfloat* evidence(size_t user) const { return d_evidence[user]; }
 
 private:
     struct patch {
@@ -44,7 +47,7 @@ private:
     matrix turned_back(const patch& where, size_t user) const;
     void score(pair_demapper& demapper);
 
-    const dpsk_layout& d_plan;
+    const dpsk_layout& d_layout;
     size_t d_antennas = 0;
     std::vector<patch> d_patches;
     std::vector<cdouble> d_rotations; ///< of unit magnitude

@@ -32,11 +32,12 @@ code_design joint_code_design(double rate, int doping)
 
 int diffuse_doping(double rate) { return rate < 0.4 ? 12 : rate <= 0.6 ? 24 : 80; }
 
-multiuser_code::multiuser_code(dpsk_layout plan, const code_design& design, int link_id)
-    : d_plan(std::move(plan))
+multiuser_code::multiuser_code(dpsk_layout layout, const code_design& design, int link_id)
+    : d_layout(std::move(layout))
 {
-    for (size_t user = 0; user < d_plan.users(); ++user)
-        d_codes.emplace_back(design, d_plan.channel_bits(), user_link_id(link_id, user));
+    for (size_t user = 0; user < d_layout.users(); ++user)
+        d_codes.emplace_back(design, d_layout.channel_bits(),
+                             user_link_id(link_id, user));
 }
 
 } // namespace gr::noncoherent

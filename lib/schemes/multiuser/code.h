@@ -23,15 +23,15 @@ int diffuse_doping(double rate);
 class multiuser_code
 {
 public:
-    multiuser_code(dpsk_layout plan, const code_design& design, int link_id);
+    multiuser_code(dpsk_layout layout, const code_design& design, int link_id);
 
-    const dpsk_layout& plan() const { return d_plan; }
+    const dpsk_layout& layout() const { return d_layout; }
     const frame_code& of(size_t user) const { return d_codes[user]; }
     size_t users() const { return d_codes.size(); }
     size_t content_bytes() const { return d_codes[0].content_bytes(); }
 
 private:
-    dpsk_layout d_plan;
+    dpsk_layout d_layout;
     std::vector<frame_code> d_codes;
 };
 

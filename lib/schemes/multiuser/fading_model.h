@@ -39,11 +39,14 @@ public:
     virtual void retrain(pair_demapper& demapper) = 0;
 
     /// Whether train() found the user's pilots.
-    bool hears(size_t user) const { return d_pilot_snr[user] > 12; }
+    bool hears(size_t user) const { return d_pilot_snr[user] > least_pilot_snr; }
 
     virtual channel_estimate estimate() const = 0;
 
 protected:
+    /// A silent user passes this in one frame of 160,000.
+    static constexpr double least_pilot_snr = 12;
+
     /// The power of each user's correlation with its pilots, over that of chance. For a
     /// silent user it exceeds t with probability exp(-t).
     std::vector<double> d_pilot_snr;

@@ -7,36 +7,37 @@
 
 namespace gr::noncoherent {
 
-void measure_burst(const dpsk_layout& plan,
+void measure_burst(const dpsk_layout& layout,
                    size_t antennas,
                    const patch_reader& read,
                    pair_statistics& pairs)
 {
-    pairs.reset(plan.size(), antennas);
+    pairs.reset(layout.size(), antennas);
     plane_buffer patch;
-    for (size_t p = 0; p < plan.patches(); ++p) {
-        const size_t first = plan.patch_start(p), count = plan.patch_start(p + 1) - first;
+    for (size_t p = 0; p < layout.patches(); ++p) {
+        const size_t first = layout.patch_start(p),
+                     count = layout.patch_start(p + 1) - first;
         patch.resize(antennas, count);
         read(first, count, patch.out());
         pairs.measure(patch.in(), advanced(patch.in(), 1), first + 1, count - 1);
     }
-    for (size_t i = 0; i < plan.size(); i += plan.chain_length())
+    for (size_t i = 0; i < layout.size(); i += layout.chain_length())
         pairs.products()[i] = pairs.energies()[i] = 0;
 }
 
-double mean_power(const dpsk_layout& plan, const pair_statistics& pairs)
+double mean_power(const dpsk_layout& layout, const pair_statistics& pairs)
 {
     double sum = 0;
-    for (const int32_t i : plan.data())
+    for (const int32_t i : layout.data())
         sum += pairs.energies()[i].real();
-    return std::max(1e-30, sum / 2 / plan.data().size());
+    return std::max(1e-30, sum / 2 / layout.data().size());
 }
 
-fast_fading_model::fast_fading_model(const dpsk_layout& plan,
+fast_fading_model::fast_fading_model(const dpsk_layout& layout,
                                      const pair_statistics& pairs)
-    : d_plan(plan), d_pairs(pairs)
+    : d_layout(layout), d_pairs(pairs)
 {
-    d_model.power = mean_power(plan, pairs);
+    d_model.power = mean_power(layout, pairs);
 }
 
 void fast_fading_model::fit(const matrix& gram,
@@ -46,7 +47,7 @@ void fast_fading_model::fit(const matrix& gram,
 {
     // The inverse of the Gram matrix is F^H F, for its whitener F.
     const matrix F = whitener(gram), white = F * match;
-    d_model.gains.assign(d_plan.users(), 0);
+    d_model.gains.assign(d_layout.users(), 0);
     for (size_t l = 0; l < F.rows; ++l) {
         energy -= std::norm(white(l, 0));
         for (size_t k = 0; k < F.columns; ++k)
@@ -59,17 +60,17 @@ void fast_fading_model::fit(const matrix& gram,
 
 void fast_fading_model::train(pair_demapper& demapper)
 {
-    const size_t K = d_plan.users(), count = d_plan.pilots().size();
+    const size_t K = d_layout.users(), count = d_layout.pilots().size();
     matrix gram(K, K), match(K, 1);
     double energy = 0;
-    for (const int32_t i : d_plan.pilots()) {
+    for (const int32_t i : d_layout.pilots()) {
         const cdouble z = d_pairs.products()[i];
         energy += std::norm(z);
         for (size_t j = 0; j < K; ++j) {
-            const cdouble step = std::conj(d_plan.known(j)[i]);
+            const cdouble step = std::conj(d_layout.known(j)[i]);
             match(j, 0) += step * z;
             for (size_t k = 0; k < K; ++k)
-                gram(j, k) += step * cdouble(d_plan.known(k)[i]);
+                gram(j, k) += step * cdouble(d_layout.known(k)[i]);
         }
     }
     fit(gram, match, energy, count);
@@ -82,10 +83,10 @@ void fast_fading_model::train(pair_demapper& demapper)
 void fast_fading_model::retrain(pair_demapper& demapper)
 {
     demapper.soft_steps(true, d_soft);
-    d_plan.insert_known(d_soft);
+    d_layout.insert_known(d_soft);
 
-    const size_t K = d_plan.users(), size = d_plan.size();
-    const size_t count = d_plan.data().size() + d_plan.pilots().size();
+    const size_t K = d_layout.users(), size = d_layout.size();
+    const size_t count = d_layout.data().size() + d_layout.pilots().size();
     matrix gram(K, K), match(K, 1);
     kernels::correlate(d_pairs.features().first(1), d_soft.in().first(K), {0, size},
                        match.entries);

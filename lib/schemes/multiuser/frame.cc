@@ -39,8 +39,8 @@ multiuser_frame::multiuser_frame(const multiuser_format& format)
       d_preamble(frame_layout(format.frame().settings()).background())
 {
     const size_t carriers = format.frame().settings().carriers;
-    const size_t size = d_code.plan().size(), symbols = size / carriers;
-    const size_t length = d_code.plan().chain_length();
+    const size_t size = d_code.layout().size(), symbols = size / carriers;
+    const size_t length = d_code.layout().chain_length();
     const bool along_time = steps_along_time(format);
     d_preamble.resize(sync_symbols * carriers);
     for (size_t i = 0; i < size; ++i) {
@@ -53,7 +53,7 @@ multiuser_frame::multiuser_frame(const multiuser_format& format)
 
 std::vector<cfloat> multiuser_frame::encode(size_t user, byte_view content) const
 {
-    const auto symbols = d_code.plan().symbols(user, d_code.of(user).encode(content));
+    const auto symbols = d_code.layout().symbols(user, d_code.of(user).encode(content));
     std::vector<cfloat> frame = d_preamble;
     frame.resize(frame.size() + symbols.size());
     for (size_t i = 0; i < symbols.size(); ++i)
@@ -83,12 +83,12 @@ multiuser_format::multiuser_format(waveform frame, multiuser_settings settings)
 {
     require(d_frame.settings().code == "default",
             "the multiuser scheme has its own code; leave the waveform's at 'default'");
-    const multiuser_frame layout(*this);
-    const size_t pilots = layout.code().plan().pilots().size();
+    const multiuser_frame on_air(*this);
+    const size_t pilots = on_air.code().layout().pilots().size();
     require(pilots >= 100, "a frame needs 100 pilot steps to tell who is sending, not " +
                                std::to_string(pilots) +
                                "; lower pilot_spacing or raise data_symbols");
-    d_payload_bytes = static_cast<int>(layout.code().content_bytes()) -
+    d_payload_bytes = static_cast<int>(on_air.code().content_bytes()) -
                       static_cast<int>(fragment_header_bytes);
     require(d_payload_bytes >= 1, "a frame of this waveform has no room for a payload; "
                                   "raise data_symbols or code_rate");

@@ -18,6 +18,9 @@ public:
 
     const multiuser_code& code() const { return d_code; }
 
+    /// Where each symbol of the layout lies in a plane of [symbol][carrier].
+    std::span<const int32_t> positions() const { return d_positions; }
+
     /// [symbol][carrier], preamble included. `content` has code().content_bytes() bytes.
     std::vector<cfloat> encode(size_t user, byte_view content) const;
 
@@ -27,7 +30,7 @@ public:
 
 private:
     multiuser_code d_code;
-    std::vector<int32_t> d_positions; ///< in the frame, of each symbol of the plan
+    std::vector<int32_t> d_positions;
     std::vector<cfloat> d_preamble;
 };
 

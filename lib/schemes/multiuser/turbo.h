@@ -1,38 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/serial_decoder.h"
 #include "schemes/multiuser/block_fading_model.h"
 #include "schemes/multiuser/code.h"
+#include "schemes/user_decoder.h"
 
-#include <limits>
+#include <functional>
+#include <vector>
 
 namespace gr::noncoherent {
 
-struct decoded_user {
-    byte_string content; ///< the best guess, if the CRC failed
-    bool heard = false;  ///< whether the user seems to have sent anything
-    bool crc_ok = false;
-    int iterations = 0;
-    float expected_errors = std::numeric_limits<float>::infinity();
-};
-
-struct decoded_cell {
-    std::vector<decoded_user> users;
-    channel_estimate estimate; ///< empty from the paper's receiver
-
-    /// Whether someone was heard, and all who were have decoded.
-    bool complete() const;
-
-    /// The most that any user took.
-    int iterations() const;
-
-    /// Of the users that were heard; if none was, the best. It needs `estimate`.
-    double weakest_sinr() const;
-};
-
-/// The receivers of the multiuser scheme, from symbols to each user's content. They see
-/// only the samples.
+/// The receivers of the multiuser scheme, from a burst's symbols to the result of every
+/// user. They see only the samples.
 class multiuser_turbo
 {
 public:
@@ -46,29 +25,35 @@ public:
 
     /// The paper's receiver. It takes every user to have unit power, demaps once by
     /// max-log, and then iterates between each user's two decoders.
-    decoded_cell decode_as_paper(const pair_statistics& pairs);
+    std::vector<user_result> decode_as_paper(const pair_statistics& pairs);
 
     /// The joint receiver: the demapper is inside the loop, hears from every user's
     /// decoder, and has its model of the channel refined by them.
-    decoded_cell decode(const pair_statistics& pairs);
+    std::vector<user_result> decode(const pair_statistics& pairs);
 
-    /// The same with the antennas at hand. It tries a block_fading_model, and then a
-    /// fast_fading_model for any user that is still missing.
-    decoded_cell decode(size_t antennas, const patch_reader& read);
+    /// The same with the antennas at hand. It takes the channel to hold still over each
+    /// patch, and then to fade fast for any user that is still missing.
+    std::vector<user_result>
+    decode(size_t antennas, const patch_reader& read, bool hurry = false);
+
+    /// What the joint receiver learnt of the last burst.
+    const channel_estimate& estimate() const { return d_estimate; }
+
+    const block_fading_model& beams() const { return d_block_fading; }
 
 private:
-    decoded_cell start();
-    void decode_through(fading_model& view, decoded_cell& cell);
-    void iterate(fading_model* view, std::vector<size_t> open, decoded_cell& cell);
-    bool conclude(size_t user, float expected_errors, decoded_user& result);
+    void start(bool hurry);
+    void decode_under(fading_model& model);
+    void iterate(fading_model* model, std::vector<size_t> open);
+    std::vector<user_result> results();
 
     const multiuser_code& d_code;
-    int d_max_iterations;
     observer d_watch;
     pair_demapper d_demapper;
-    std::vector<serial_decoder> d_decoders;
-    block_fading_model d_steady;
+    std::vector<user_decoder> d_users;
+    block_fading_model d_block_fading;
     pair_statistics d_pairs;
+    channel_estimate d_estimate;
 };
 
 } // namespace gr::noncoherent

@@ -5,6 +5,8 @@
 #include "schemes/tdd/training_fit.h"
 #include "schemes/tdd/zc_estimator.h"
 
+#include <algorithm>
+
 namespace gr::noncoherent {
 
 /// Every user's channel at every symbol of a tdd frame, from its trainings.
@@ -23,6 +25,7 @@ public:
     /// The users whose pilots stand out from the noise, in order.
     const std::vector<size_t>& heard() const { return d_heard; }
 
+    bool hears(size_t user) const { return std::ranges::count(d_heard, user) > 0; }
     const channel_motion& motion(size_t user) const { return d_users[user].motion; }
     const matrix& whitening() const { return d_whitening; }
 

@@ -1,38 +1,37 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/tdd/decoder.h"
-#include "schemes/turbo_progress.h"
 #include "spatial/filter.h"
-#include "support/require.h"
 
 #include <algorithm>
 #include <numeric>
 
 namespace gr::noncoherent {
 
-tdd_decoder::tdd_decoder(const tdd_format& format, int antennas, const tdd_options& o)
+tdd_decoder::tdd_decoder(const tdd_format& format,
+                         size_t antennas,
+                         const receiver_settings& settings)
     : d_plan(plan_of(format)),
-      d_antennas(in_range("num_antennas", antennas, 1, max_antennas)),
-      d_first_user(std::max(0, in_range("user", o.user, -1, format.num_users() - 1))),
-      d_max_iterations(in_range("max_iterations", o.max_iterations, 1, 1000)),
+      d_antennas(antennas),
       d_symbols_per_fft(1.0 * d_plan.fft_size / format.frame().symbol_samples()),
       d_qam(format.bits_per_symbol()),
-      d_channel(d_plan, antennas, estimation_method_named(o.estimator)),
+      d_bits_per_symbol(d_plan.carriers * format.bits_per_symbol()),
+      d_channel(d_plan, antennas, estimation_method_named(settings.estimator)),
       d_separator(antennas,
                   d_plan.carriers,
-                  separation_named(o.combiner, antennas, format.num_users())),
+                  separation_named(settings.combiner, antennas, format.num_users())),
       d_white(antennas, d_plan.carriers)
 {
-    for (size_t k = 0; k < (o.user < 0 ? d_plan.users : 1); ++k) {
-        const frame_code code = tdd_code(format, d_first_user + k);
-        std::vector<int32_t> slots(code.code().channel_bits());
-        std::iota(slots.begin(), slots.end(), 0);
-        d_priors.resize((slots.size() / kernels::lanes + 1) * kernels::lanes);
-        d_users.push_back(
-            {code, d_priors, serial_decoder(code.code(), slots, d_priors.size())});
-    }
+    std::vector<int32_t> slots(d_plan.data.size() * d_bits_per_symbol);
+    std::iota(slots.begin(), slots.end(), 0);
+    d_priors.resize((slots.size() / kernels::lanes + 1) * kernels::lanes);
+    for (const int user : settings.only_users)
+        d_users.push_back({static_cast<size_t>(user),
+                           {user, tdd_code(format, user), slots, d_priors.size(),
+                            settings.max_iterations},
+                           d_priors});
 }
 
-void tdd_decoder::demap(input_planes frame, std::vector<tdd_result>& results)
+void tdd_decoder::demap(input_planes frame)
 {
     const std::vector<size_t>& heard = d_channel.heard();
     const size_t carriers = d_plan.carriers, count = d_plan.data.size();
@@ -47,59 +46,62 @@ void tdd_decoder::demap(input_planes frame, std::vector<tdd_result>& results)
         d_separator.combine(d_white.in(), d_symbols.out());
 
         for (size_t k = 0; k < heard.size(); ++k) {
-            if (heard[k] < d_first_user || heard[k] >= d_first_user + users())
+            const auto user = std::ranges::find(d_users, heard[k], &wanted_user::number);
+            if (user == d_users.end())
                 continue;
-            const size_t index = heard[k] - d_first_user;
             const std::span<const cfloat> symbols(d_symbols[k], carriers);
             const auto sinr = d_separator.sinr(k);
             // The SINR leaves out the estimate's own error, which grows away from the
             // trainings in fast fading. The symbols show when that matters.
             const float trust = 1 / std::max(1.0f, d_qam.misfit(symbols, sinr.data()));
-            user_decoder& user = d_users[index];
-            d_qam.demap(symbols, sinr.data(), trust,
-                        &user.odds[i * user.code.code().channel_bits() / count]);
-            results[index].sinr +=
+            d_qam.demap(symbols, sinr.data(), trust, &user->odds[i * d_bits_per_symbol]);
+            user->sinr +=
                 trust * std::reduce(sinr.begin(), sinr.end()) / (count * carriers);
         }
     }
 }
 
-void tdd_decoder::iterate(user_decoder& user, tdd_result& result)
+frame_result tdd_decoder::decode(input_planes frame, bool hurry)
 {
-    user.decoder.reset();
-    for (turbo_progress progress;; user.decoder.feed_back(d_priors)) {
-        progress.record(user.decoder.decode(user.odds));
-        result.iterations = progress.iterations();
-        const bool last = result.iterations == d_max_iterations ||
-                          (progress.stalled(3, 0.99f) && !progress.promising());
-        if (last || progress.promising()) {
-            result.content.resize(user.code.code().data_bytes());
-            user.decoder.decisions(result.content);
-            result.crc_ok = user.code.open(result.content);
-        }
-        if (result.crc_ok || last)
-            return;
+    [[maybe_unused]] const kernels::flush_denormals scope;
+    d_channel.estimate(frame);
+    for (wanted_user& user : d_users)
+        user.sinr = 0;
+    demap(frame);
+
+    std::vector<user_result> results;
+    for (auto& [number, decoder, odds, sinr] : d_users) {
+        decoder.start(hurry);
+        if (d_channel.hears(number))
+            for (decoder.iterate(odds); !decoder.finished(); decoder.iterate(odds))
+                decoder.feed_back(d_priors);
+        results.push_back(decoder.result(sinr));
     }
+    return frame_result(std::move(results));
 }
 
-std::vector<tdd_result> tdd_decoder::decode(input_planes frame)
+void tdd_decoder::describe(const frame_result& result, dictionary& telemetry) const
 {
-    const kernels::flush_denormals guard;
-    d_channel.estimate(frame);
-    std::vector<tdd_result> results(users());
-    demap(frame, results);
-    for (size_t k = 0; k < users(); ++k) {
-        tdd_result& result = results[k];
-        result.user = d_first_user + k;
-        result.heard = std::ranges::count(d_channel.heard(), result.user) > 0;
-        if (!result.heard)
-            continue;
-        result.carrier_offset =
-            d_channel.motion(result.user).rotation * d_symbols_per_fft;
-        result.doppler = d_channel.motion(result.user).doppler * d_symbols_per_fft;
-        iterate(d_users[k], result);
+    std::vector<double> offsets, dopplers; // in subcarriers
+    for (const user_result& own : result.users) {
+        const channel_motion& motion = d_channel.motion(own.user);
+        offsets.push_back(own.heard ? motion.rotation * d_symbols_per_fft : 0);
+        dopplers.push_back(own.heard ? motion.doppler * d_symbols_per_fft : 0);
     }
-    return results;
+    add_user_aliases(result, telemetry);
+    telemetry.add("user_offset", offsets).add("doppler", dopplers);
+}
+
+/// The last data symbol: on the first antenna, and of every user that was heard.
+void tdd_decoder::draw(input_planes frame, dictionary& picture) const
+{
+    const size_t carriers = d_plan.carriers;
+    const cfloat* mixed = frame[0] + d_plan.data.back() * carriers;
+    picture.add("before", scatter_plot(carriers, [&](size_t i) { return mixed[i]; }));
+    if (d_symbols.planes() > 0)
+        picture.add("after", scatter_plot(d_symbols.planes() * carriers, [&](size_t i) {
+                        return d_symbols[i / carriers][i % carriers];
+                    }));
 }
 
 } // namespace gr::noncoherent

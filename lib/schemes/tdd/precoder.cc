@@ -21,7 +21,9 @@ void scale_to_unit_energy(cfloat* values, size_t count)
 tdd_precoder::tdd_precoder(const tdd_format& format,
                            int antennas,
                            const std::string& method)
-    : d_antennas(in_range("num_antennas", antennas, 1, max_antennas)),
+    : frame_encoder(in_range("num_antennas", antennas, 1, max_antennas),
+                    std::vector(format.num_users(), tdd_code(format, 0).content_bytes())),
+      d_antennas(antennas),
       d_carriers(format.frame().settings().carriers),
       d_separator(antennas,
                   d_carriers,
@@ -30,7 +32,7 @@ tdd_precoder::tdd_precoder(const tdd_format& format,
                       : separation_named("zf", antennas, format.num_users())),
       d_calibration(antennas, 1),
       d_known(format.num_users()),
-      d_frame(antennas, format.frame().frame_symbols() * d_carriers)
+      d_frame(antennas, format.frame().frame_elements())
 {
     for (size_t user = 0; user < d_known.size(); ++user)
         d_encoders.emplace_back(format, user);
@@ -47,6 +49,7 @@ void tdd_precoder::set_calibration(const std::vector<cfloat>& coefficients)
     for (const cfloat coefficient : coefficients)
         require_range("the magnitude of a calibration coefficient", std::abs(coefficient),
                       1e-6, 1e6);
+    const std::lock_guard lock(d_mutex);
     d_calibration = coefficients;
     d_calibration.resize(d_antennas, 1);
     d_stale = true;
@@ -61,6 +64,8 @@ void tdd_precoder::set_channel(std::span<const cfloat> uplink)
                 std::to_string(uplink.size()));
     require(std::none_of(uplink.begin(), uplink.end(), is_bad),
             "a channel must be finite");
+    const std::lock_guard lock(d_mutex);
+
     for (size_t user = 0; user < d_known.size(); ++user)
         if (energy(&uplink[user * size], size) > 0) {
             std::copy_n(&uplink[user * size], size, d_uplink[user]);
@@ -85,9 +90,9 @@ void tdd_precoder::form_beams()
     d_stale = false;
 }
 
-const plane_buffer&
-tdd_precoder::encode(const std::vector<std::optional<byte_string>>& contents)
+void tdd_precoder::encode(const frame_contents& contents, const symbol_sink& send)
 {
+    const std::lock_guard lock(d_mutex);
     if (d_stale)
         form_beams();
     float busiest = 1e-30f;
@@ -111,7 +116,8 @@ tdd_precoder::encode(const std::vector<std::optional<byte_string>>& contents)
                 kernels::add_products(d_beams[user] + m * d_carriers, &symbols[at],
                                       {d_frame[m] + at, d_carriers});
     }
-    return d_frame;
+    for (size_t m = 0; m < d_antennas; ++m)
+        send(m, {d_frame[m], d_frame.length()});
 }
 
 } // namespace gr::noncoherent

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "schemes/frame_encoder.h"
 #include "schemes/tdd/encoder.h"
 #include "schemes/tdd/user_separator.h"
 
-#include <optional>
+#include <mutex>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -13,15 +16,14 @@ namespace gr::noncoherent {
 /// The air is reciprocal, and radios are not. If antenna m receives with gain r_m and
 /// sends with gain t_m, its downlink channel is the uplink's times t_m / r_m, which is
 /// its calibration coefficient. A factor common to all antennas does not matter.
-class tdd_precoder
+class tdd_precoder final : public frame_encoder
 {
 public:
     /// `method` is "mrt" or "zf".
     tdd_precoder(const tdd_format& format, int antennas, const std::string& method);
 
-    size_t content_bytes() const { return d_encoders[0].content_bytes(); }
-
-    /// Empty, or one finite value other than 0 for each antenna.
+    /// Empty, or one finite value other than 0 for each antenna. Any thread may call
+    /// this.
     void set_calibration(const std::vector<cfloat>& coefficients);
 
     /// [user][antenna][carrier]. A user whose part is all zeros keeps its last channel.
@@ -30,9 +32,8 @@ public:
     /// Whether every user has a channel.
     bool ready() const;
 
-    /// [antenna][symbol][carrier], given the content of each user that is not idle. The
-    /// users' beams have equal power, and the busiest antenna has unit power.
-    const plane_buffer& encode(const std::vector<std::optional<byte_string>>& contents);
+    /// The users' beams have equal power, and the busiest antenna has unit power.
+    void encode(const frame_contents& contents, const symbol_sink& send) override;
 
 private:
     void form_beams();
@@ -43,6 +44,7 @@ private:
     std::vector<cfloat> d_calibration;
     std::vector<bool> d_known;
     bool d_stale = true;
+    std::mutex d_mutex;                         ///< guards the calibration, and d_stale
     plane_buffer d_uplink, d_downlink, d_beams; ///< [antenna][carrier] for each user
     plane_buffer d_frame;
 };

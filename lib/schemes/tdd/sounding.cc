@@ -18,7 +18,7 @@ template <typename Use>
 void for_each_frame(recording_reader& reader, const waveform& format, const Use& use)
 {
     const size_t antennas = reader.info().num_antennas;
-    synchronizer sync(format.settings(), antennas);
+    synchronizer sync(format.settings(), antennas, {.front_end = false}); // as they are
     plane_buffer samples(antennas, 2 * sync.longest_view());
     plane_buffer symbols(antennas, format.frame_symbols() * format.settings().carriers);
     for (stream_view view{samples.in(), 0, 0}; !reader.at_end();) {
@@ -35,11 +35,11 @@ void for_each_frame(recording_reader& reader, const waveform& format, const Use&
     }
 }
 
-/// The taper spreads a path over 1.5 of the band's resolution cells, and adds a third of
-/// a cell squared to its variance.
+/// The taper spreads a path over 1.5 of the band's resolution widths, and adds a third of
+/// a width squared to its variance.
 void describe_paths(const std::vector<double>& profile,
                     double noise,
-                    double cell,
+                    double resolution,
                     channel_sounding& result)
 {
     const double least = std::max(2 * noise, 1e-3 * std::ranges::max(profile));
@@ -51,8 +51,9 @@ void describe_paths(const std::vector<double>& profile,
         second += power * result.delays[i] * result.delays[i];
     }
     const double mean = first / (sum + 1e-300);
-    const double variance = second / (sum + 1e-300) - mean * mean - cell * cell / 3;
-    result.power_db.push_back(to_db(sum / (1.5 * cell)));
+    const double variance =
+        second / (sum + 1e-300) - mean * mean - resolution * resolution / 3;
+    result.power_db.push_back(to_db(sum / (1.5 * resolution)));
     result.mean_delay.push_back(mean);
     result.delay_spread.push_back(std::sqrt(std::max(0.0, variance)));
 }

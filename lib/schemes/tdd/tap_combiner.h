@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/fourier.h"
 #include "schemes/tdd/user_separator.h"
+#include "support/fourier.h"
 
 namespace gr::noncoherent {
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/fourier.h"
 #include "schemes/tdd/training_plan.h"
 #include "spatial/matrix.h"
+#include "support/fourier.h"
 
 namespace gr::noncoherent {
 

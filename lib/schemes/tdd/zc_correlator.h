@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/fourier.h"
+#include "support/fourier.h"
 
 #include <optional>
 

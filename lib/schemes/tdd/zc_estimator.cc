@@ -3,6 +3,7 @@
 #include "support/bad_samples.h"
 #include "support/require.h"
 
+#include <gnuradio/noncoherent/spatial_arrays.h>
 #include <gnuradio/noncoherent/zc_training.h>
 
 #include <algorithm>
@@ -127,6 +128,33 @@ const zc_report& zc_estimator::estimate(input_planes y, cfloat* taps)
         }
     }
     return d_report;
+}
+
+sample_array estimate_channels(const sample_view& trainings,
+                               int num_users,
+                               int num_taps,
+                               int length,
+                               int root,
+                               const std::string& method,
+                               const std::vector<double>& gains,
+                               const std::vector<double>& zetas,
+                               int averaged_taps,
+                               int memory)
+{
+    zc_estimator estimator({static_cast<int>(trainings.rows.size()), num_users, num_taps,
+                            length, root, estimation_method_named(method), averaged_taps,
+                            memory},
+                           gains, zetas);
+    require(trainings.length % estimator.length() == 0,
+            "each antenna must have whole trainings of " +
+                std::to_string(estimator.length()) + " samples, not " +
+                std::to_string(trainings.length));
+    sample_array taps(trainings.length / estimator.length(),
+                      std::vector<cfloat>(estimator.size()));
+    for (size_t i = 0; i < taps.size(); ++i)
+        estimator.estimate(advanced(input_planes(trainings.rows), i * estimator.length()),
+                           taps[i].data());
+    return taps;
 }
 
 } // namespace gr::noncoherent

@@ -13,11 +13,13 @@ namespace gr::noncoherent {
 
 /// Spreads a channel_settings over Python's keyword arguments. `function` takes the
 /// `Leading` arguments and then the settings. `define` is called with the function to
-/// bind, and then with the keywords that follow those of the leading arguments.
+/// bind, and then with the keywords that follow those of the leading arguments. `s`
+/// gives their defaults.
 template <typename... Leading, typename Function, typename Define>
-void with_channel_keywords(Function function, Define define)
+void with_channel_keywords(Function function,
+                           Define define,
+                           const channel_settings& s = {})
 {
-    const channel_settings s;
     define(
         [function](
             Leading... leading, int num_antennas, double snr_db,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "link_blocks.h"
 
 #include <gnuradio/noncoherent/grassmann_design.h>
 #include <gnuradio/noncoherent/grassmann_detector.h>
@@ -96,6 +96,26 @@ void bind_codebooks(py::module& module)
         });
 }
 
+void bind_grassmann_format(py::module& module)
+{
+    using format = grassmann_format;
+    py::class_<format>(module, "grassmann_format",
+                       "What both ends of a grassmann link must agree on.")
+        .def(py::init<waveform, superposition>(), "waveform"_a,
+             "superposition"_a = superposition::load({0.9, 0.1}))
+        .def(py::init<const std::pair<waveform, superposition>&>(), "pair"_a,
+             "From (waveform, superposition).")
+        .def_property_readonly("waveform", &format::frame)
+        .def_property_readonly("superposition", &format::layers)
+        .def_property_readonly("num_users", &format::num_users)
+        .def_property_readonly("net_rate", &format::net_rate,
+                               "Payload bits per sample of all users together.")
+        .def("payload_bytes", &format::payload_bytes, "user"_a = 0,
+             "The longest PDU of this user that one frame carries.");
+    py::implicitly_convertible<py::tuple, format>();
+    py::implicitly_convertible<py::list, format>();
+}
+
 void bind_grassmann_experiments(py::module& module)
 {
     using without_gil = py::call_guard<py::gil_scoped_release>;
@@ -153,22 +173,38 @@ void bind_grassmann_blocks(py::module& module)
              "snr_db"_a = py::none(), "noise_power"_a = 1.0, "window"_a = 4096)
         .def("snr_db", &grassmann_detector::snr_db, "As given, or the latest estimate.");
 
-    block_class<grassmann_tx, gr::sync_block>(
+    transmitter_class<grassmann_tx>(
         module, "grassmann_tx",
         "Sends the PDUs on 'packets0', 'packets1', ... at once, from M antennas.")
-        .def(py::init(&grassmann_tx::make), "waveform"_a, "superposition"_a,
-             "start_together"_a = false, "senders"_a = 0)
-        .def("frames_sent", &grassmann_tx::frames_sent);
+        .def(py::init(
+                 py::overload_cast<const grassmann_format&, bool, const std::vector<int>&,
+                                   const std::string&, bool>(&grassmann_tx::make)),
+             "format"_a, "start_together"_a = false, "only_users"_a = all_users,
+             "length_tag"_a = "", "continuous"_a = false)
+        .def(py::init(py::overload_cast<const waveform&, const superposition&, bool, int,
+                                        const std::string&, bool>(&grassmann_tx::make)),
+             "waveform"_a, "superposition"_a, "start_together"_a = false, "senders"_a = 0,
+             "length_tag"_a = "", "continuous"_a = false);
 
-    block_class<grassmann_rx, gr::hier_block2>(
+    receiver_class<grassmann_rx>(
         module, "grassmann_rx",
         "Samples of N antennas to the wanted users' PDUs (by default all), on 'packets' "
         "and on 'packets0', 'packets1', ...")
-        .def(py::init(&grassmann_rx::make), "waveform"_a, "superposition"_a,
-             "num_antennas"_a, "wanted"_a = std::vector<int>(), "max_iterations"_a = 40,
-             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10, "live"_a = false)
-        .def("sync_counts", &grassmann_rx::sync_counts, "A sync_statistics.")
-        .def("decoder_counts", &grassmann_rx::decoder_counts, "A decoder_statistics.");
+        .def(py::init(
+                 py::overload_cast<const grassmann_format&, int, const std::vector<int>&,
+                                   int, double, int, bool, int, bool>(
+                     &grassmann_rx::make)),
+             "format"_a, "num_antennas"_a, "only_users"_a = all_users,
+             "max_iterations"_a = 40, "false_alarm_rate"_a = 1e-10,
+             "max_carrier_offset"_a = 10, "live"_a = false, "threads"_a = 0,
+             "front_end"_a = true)
+        .def(py::init(py::overload_cast<const waveform&, const superposition&, int,
+                                        const std::vector<int>&, int, double, int, bool,
+                                        int, bool>(&grassmann_rx::make)),
+             "waveform"_a, "superposition"_a, "num_antennas"_a, "wanted"_a = all_users,
+             "max_iterations"_a = 40, "false_alarm_rate"_a = 1e-10,
+             "max_carrier_offset"_a = 10, "live"_a = false, "threads"_a = 0,
+             "front_end"_a = true);
 }
 
 } // namespace
@@ -176,6 +212,7 @@ void bind_grassmann_blocks(py::module& module)
 void bind_grassmann(py::module& module)
 {
     bind_codebooks(module);
+    bind_grassmann_format(module);
     bind_grassmann_experiments(module);
     bind_grassmann_blocks(module);
 }

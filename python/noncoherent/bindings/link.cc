@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "link_blocks.h"
 
 #include <gnuradio/noncoherent/eigen_rx.h>
 #include <gnuradio/noncoherent/eigen_tx.h>
@@ -47,7 +47,8 @@ void bind_eigen_blocks(py::module& module)
         module, "ofdm_sync",
         "Finds a link's frames in N antennas' samples, and emits their subcarriers.")
         .def(py::init(&ofdm_sync::make), "waveform"_a, "num_antennas"_a,
-             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10)
+             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10,
+             "front_end"_a = true)
         .def("statistics", &ofdm_sync::statistics, "A sync_statistics.");
 
     block_class<turbo_decoder, gr::sync_block>(
@@ -62,21 +63,20 @@ void bind_eigen_blocks(py::module& module)
         .def("threads", &turbo_decoder::threads, "How many frames it decodes at once.")
         .def("statistics", &turbo_decoder::statistics, "A decoder_statistics.");
 
-    block_class<eigen_tx, gr::sync_block>(
-        module, "eigen_tx", "Sends the PDUs on port 'packets' as tagged bursts.")
-        .def(py::init(&eigen_tx::make), "waveform"_a)
-        .def("frames_sent", &eigen_tx::frames_sent);
+    transmitter_class<eigen_tx>(module, "eigen_tx",
+                                "Sends the PDUs on port 'packets' as tagged bursts.")
+        .def(py::init(&eigen_tx::make), "waveform"_a, "length_tag"_a = "",
+             "continuous"_a = false);
 
-    block_class<eigen_rx, gr::hier_block2>(
+    receiver_class<eigen_rx>(
         module, "eigen_rx",
         "Samples of N antennas to PDUs on port 'packets'. 0 modes or subbands lets it "
         "choose.")
         .def(py::init(&eigen_rx::make), "waveform"_a, "num_antennas"_a, "num_modes"_a = 0,
              "subbands"_a = 0, "max_iterations"_a = 40, "demodulator"_a = "joint",
              "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10,
-             "beams"_a = "adaptive", "threads"_a = 0, "live"_a = false)
-        .def("sync_counts", &eigen_rx::sync_counts, "A sync_statistics.")
-        .def("decoder_counts", &eigen_rx::decoder_counts, "A decoder_statistics.");
+             "beams"_a = "adaptive", "threads"_a = 0, "live"_a = false,
+             "front_end"_a = true);
 }
 
 } // namespace

@@ -9,6 +9,7 @@ void bind_simulation(py::module& module);
 void bind_multiuser(py::module& module);
 void bind_tdd(py::module& module);
 void bind_grassmann(py::module& module);
+void bind_arrays(py::module& module);
 
 } // namespace gr::noncoherent
 
@@ -31,4 +32,5 @@ PYBIND11_MODULE(noncoherent_python, module)
     bind_multiuser(module);
     bind_tdd(module);
     bind_grassmann(module);
+    bind_arrays(module);
 }

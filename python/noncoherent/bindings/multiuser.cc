@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "link_blocks.h"
 
 #include <gnuradio/noncoherent/multiuser_decoder.h>
 #include <gnuradio/noncoherent/multiuser_demapper.h>
@@ -38,16 +38,26 @@ void bind_multiuser_format(py::module& module)
         "What the users and the receiver of the multiuser scheme agree on. "
         "The waveform gives the frame, the order and the code rate.")
         .def(py::init([](const waveform& frame, int users, text constellation,
-                         text labelling, text direction, int pilot_spacing, int doping) {
-                 return format(frame, {users, constellation, labelling, direction,
-                                       pilot_spacing, doping});
+                         text labelling, text direction, int pilot_spacing, int doping,
+                         std::optional<int> num_users) {
+                 return format(frame, {num_users.value_or(users), constellation,
+                                       labelling, direction, pilot_spacing, doping});
              }),
              "waveform"_a, "users"_a = s.users, "constellation"_a = s.constellation,
              "labelling"_a = s.labelling, "direction"_a = s.direction,
-             "pilot_spacing"_a = s.pilot_spacing, "doping"_a = s.doping)
+             "pilot_spacing"_a = s.pilot_spacing, "doping"_a = s.doping, py::kw_only(),
+             "num_users"_a = py::none(), "users is another name for num_users.")
         .def_property_readonly("waveform", &format::frame)
-        .def_property_readonly("users", &format::users)
+        .def_property_readonly("num_users", &format::num_users)
+        .def_property_readonly("users", &format::users, "Another name for num_users.")
         .def_property_readonly("constellation", &format::constellation)
+        .def_property_readonly(
+            "direction", [](const format& self) { return self.settings().direction; })
+        .def_property_readonly(
+            "pilot_spacing",
+            [](const format& self) { return self.settings().pilot_spacing; })
+        .def_property_readonly("doping",
+                               [](const format& self) { return self.settings().doping; })
         .def_property_readonly("payload_bytes", &format::payload_bytes,
                                "The longest PDU that one frame carries for one user.")
         .def_property_readonly("net_rate", &format::net_rate,
@@ -74,29 +84,27 @@ void bind_multiuser_blocks(py::module& module)
         module, "multiuser_decoder",
         "Decodes ofdm_sync's frames into PDUs on ports 'packets0', 'packets1' and so on.")
         .def(py::init(&multiuser_decoder::make), "format"_a, "num_antennas"_a,
-             "max_iterations"_a = 40, "live"_a = false)
+             "max_iterations"_a = 40, "live"_a = false, "only_users"_a = all_users,
+             "threads"_a = 0)
         .def("statistics", &multiuser_decoder::statistics, "A decoder_statistics.")
         .def("user_statistics", &multiuser_decoder::user_statistics, "user"_a,
              "A decoder_statistics of the frames in which this user was heard.");
 
-    block_class<multiuser_tx, gr::sync_block>(
+    transmitter_class<multiuser_tx>(
         module, "multiuser_tx",
         "Sends the PDUs on ports 'packets0', 'packets1' and so on, with one output for "
         "each user; or only those of `user`, from port 'packets'.")
         .def(py::init(&multiuser_tx::make), "format"_a, "user"_a = -1,
-             "start_together"_a = false)
-        .def("frames_sent", &multiuser_tx::frames_sent);
+             "start_together"_a = false, "only_users"_a = all_users, "length_tag"_a = "",
+             "continuous"_a = false);
 
-    block_class<multiuser_rx, gr::hier_block2>(
+    receiver_class<multiuser_rx>(
         module, "multiuser_rx",
         "Samples of N antennas to PDUs on ports 'packets0', 'packets1' and so on.")
         .def(py::init(&multiuser_rx::make), "format"_a, "num_antennas"_a,
              "max_iterations"_a = 40, "false_alarm_rate"_a = 1e-10,
-             "max_carrier_offset"_a = 10, "live"_a = false)
-        .def("sync_counts", &multiuser_rx::sync_counts, "A sync_statistics.")
-        .def("decoder_counts", &multiuser_rx::decoder_counts, "A decoder_statistics.")
-        .def("user_counts", &multiuser_rx::user_counts, "user"_a,
-             "A decoder_statistics of the frames in which this user was heard.");
+             "max_carrier_offset"_a = 10, "live"_a = false, "only_users"_a = all_users,
+             "threads"_a = 0, "front_end"_a = true);
 }
 
 void bind_multiuser_simulation(py::module& module)
@@ -121,7 +129,18 @@ void bind_multiuser_simulation(py::module& module)
              "snr_db"_a = e.snr_db, "powers_db"_a = e.powers_db, "fading"_a = e.fading,
              "receiver"_a = e.receiver, "rate"_a = e.rate, "coded_bits"_a = e.coded_bits,
              "max_iterations"_a = e.max_iterations,
-             "estimation_error"_a = e.estimation_error, "doping"_a = e.doping);
+             "estimation_error"_a = e.estimation_error, "doping"_a = e.doping)
+        .def_readonly("constellation", &multiuser_experiment::constellation)
+        .def_readonly("antennas", &multiuser_experiment::antennas)
+        .def_readonly("snr_db", &multiuser_experiment::snr_db)
+        .def_readonly("powers_db", &multiuser_experiment::powers_db)
+        .def_readonly("fading", &multiuser_experiment::fading)
+        .def_readonly("receiver", &multiuser_experiment::receiver)
+        .def_readonly("rate", &multiuser_experiment::rate)
+        .def_readonly("coded_bits", &multiuser_experiment::coded_bits)
+        .def_readonly("max_iterations", &multiuser_experiment::max_iterations)
+        .def_readonly("estimation_error", &multiuser_experiment::estimation_error)
+        .def_readonly("doping", &multiuser_experiment::doping);
 
     module.def("simulate_multiuser", &simulate_multiuser, "experiment"_a, "trials"_a,
                without_gil(),

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "link_blocks.h"
 
 #include <gnuradio/noncoherent/coherent_combiner.h>
 #include <gnuradio/noncoherent/tdd_downlink_tx.h>
@@ -96,31 +96,29 @@ void bind_tdd_link(py::module& module)
                         self.trainings());
         });
 
-    block_class<tdd_tx, gr::sync_block>(
+    transmitter_class<tdd_tx>(
         module, "tdd_tx", "The uplink of all users, or of one: PDUs to tagged bursts.")
         .def(py::init(&tdd_tx::make), "format"_a, "user"_a = -1,
-             "start_together"_a = false)
-        .def("frames_sent", &tdd_tx::frames_sent);
+             "start_together"_a = false, "only_users"_a = all_users, "length_tag"_a = "",
+             "continuous"_a = false);
 
-    block_class<tdd_rx, gr::hier_block2>(
-        module, "tdd_rx", "Samples of N antennas to the PDUs of all users, or of one.")
+    receiver_class<tdd_rx>(module, "tdd_rx",
+                           "Samples of N antennas to the PDUs of all users, or of one.")
         .def(py::init(&tdd_rx::make), "format"_a, "num_antennas"_a, "user"_a = -1,
              "combiner"_a = "mmse", "estimator"_a = "learned", "max_iterations"_a = 30,
-             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10, "live"_a = false)
-        .def("sync_counts", &tdd_rx::sync_counts, "A sync_statistics.")
-        .def("decoder_counts", &tdd_rx::decoder_counts, "A decoder_statistics.");
+             "false_alarm_rate"_a = 1e-10, "max_carrier_offset"_a = 10, "live"_a = false,
+             "only_users"_a = all_users, "threads"_a = 0, "front_end"_a = true);
 
-    block_class<tdd_downlink_tx, gr::sync_block>(
+    transmitter_class<tdd_downlink_tx>(
         module, "tdd_downlink_tx",
         "Sends each user's PDUs on a beam, zf or mrt, from tdd_rx's 'channel'. Real "
         "radios "
         "need calibration.")
         .def(py::init(&tdd_downlink_tx::make), "format"_a, "num_antennas"_a,
              "precoder"_a = "zf", "calibration"_a = std::vector<gr_complex>(),
-             "start_together"_a = false)
+             "start_together"_a = false, "length_tag"_a = "", "continuous"_a = false)
         .def("set_calibration", &tdd_downlink_tx::set_calibration, "calibration"_a,
-             "Each antenna's transmit gain over its receive gain.")
-        .def("frames_sent", &tdd_downlink_tx::frames_sent);
+             "Each antenna's transmit gain over its receive gain.");
 
     using sounding = channel_sounding;
     py::class_<sounding>(module, "channel_sounding", "Delay profiles of tdd frames.")

@@ -5,19 +5,11 @@ import argparse
 import importlib
 from typing import Any
 
+from ..schemes import REGISTERED
 from .report import SUCCESS, add_json_argument, print_result
 from .running import add_runner_arguments, open_runner, provenance
 
-# Each is a module of cli.experiments with add_arguments(parser) and run(args, runner) -> dict.
-EXPERIMENTS = {
-    "capacity": "the Eb/N0 at which parallel block fading can carry a rate",
-    "eigen": "error rates of the eigen scheme over block fading",
-    "grassmann": "block or frame errors of the Grassmannian superposition downlink",
-    "link": "frame errors of the whole eigen link, synchronisation included",
-    "multiuser": "each user's error rates in the multiuser scheme, over Rayleigh fading",
-    "tdd": "errors of Zadoff-Chu channel estimates under pilot contamination",
-    "tdd-link": "frame errors of the whole tdd link, up or down",
-}
+EXPERIMENTS = dict(sorted(item for its in REGISTERED.values() for item in its.experiments.items()))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -158,15 +158,15 @@ def arrays(first: int) -> list[int]:
 
 def low_rate(runner: Runner, quick: bool) -> Drawing:
     """multiuser, Figure 5: EEP and UEP at rate 1/10"""
-    cell: dict[str, Any] = {"antennas": 50, "rate": 0.1}
+    uplink: dict[str, Any] = {"antennas": 50, "rate": 0.1}
     curves = {
-        "EEP": Curve(steps(4.5, 10, 0.3), {**PAPER, **cell}, BLUE),
-        "UEP user 0": Curve(steps(2.5, 10, 0.3), {**UEP, **cell}, GREEN),
-        "UEP user 1": Curve(steps(11, 20, 0.5), {**UEP, **cell}, RED, 1),
+        "EEP": Curve(steps(4.5, 10, 0.3), {**PAPER, **uplink}, BLUE),
+        "UEP user 0": Curve(steps(2.5, 10, 0.3), {**UEP, **uplink}, GREEN),
+        "UEP user 1": Curve(steps(11, 20, 0.5), {**UEP, **uplink}, RED, 1),
         "UEP user 1, 250 antennas": Curve(
-            steps(4.5, 12, 0.3), {**UEP, **cell, "antennas": 250}, RED, 1, "--"
+            steps(4.5, 12, 0.3), {**UEP, **uplink, "antennas": 250}, RED, 1, "--"
         ),
-        "EEP, joint receiver": Curve(steps(1.5, 10, 0.3), cell, ORANGE),
+        "EEP, joint receiver": Curve(steps(1.5, 10, 0.3), uplink, ORANGE),
     }
     return error_figure(runner, quick, "Rate 1/10, 50 antennas", "ebn0_db", "ber", curves)
 
@@ -198,14 +198,14 @@ def symbol_errors(runner: Runner, quick: bool) -> Drawing:
 
 def coherent(runner: Runner, quick: bool) -> Drawing:
     """multiuser, Figure 8: against coherent combining that spends a third on pilots"""
-    cell: dict[str, Any] = {"antennas": 90, "rate": 0.2}
+    uplink: dict[str, Any] = {"antennas": 90, "rate": 0.2}
     mrc: dict[str, Any] = {"receiver": "coherent", "antennas": 90, "rate": 0.3}
     curves = {
-        "the paper's": Curve(steps(2.6, 8, 0.2), {**PAPER, **cell}, BLUE),
+        "the paper's": Curve(steps(2.6, 8, 0.2), {**PAPER, **uplink}, BLUE),
         "the paper's, 110 antennas": Curve(
-            steps(2, 8, 0.2), {**PAPER, **cell, "antennas": 110}, BLUE, 0, "--"
+            steps(2, 8, 0.2), {**PAPER, **uplink, "antennas": 110}, BLUE, 0, "--"
         ),
-        "joint receiver": Curve(steps(-0.6, 8, 0.2), cell, ORANGE),
+        "joint receiver": Curve(steps(-0.6, 8, 0.2), uplink, ORANGE),
         "MRC, error half the noise": Curve(steps(-2, 8, 0.2), mrc, GREEN, 0, "-", 0.2),
         "MRC, error equal to the noise": Curve(
             steps(-0.4, 8, 0.2), {**mrc, "estimation_error": 1}, GREEN, 0, "--", 0.2

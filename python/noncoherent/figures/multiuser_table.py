@@ -62,7 +62,7 @@ def least_antennas(
 def table(runner: Runner, quick: bool) -> Drawing:
     """multiuser, Table I: antennas by rate and SNR, beside the published ones"""
     drawing = Drawing(new_figure(12.5, 4.8))
-    cells = [[f"{rate:.2f}"] for rate in PUBLISHED]
+    entries = [[f"{rate:.2f}"] for rate in PUBLISHED]
     headings, misses = ["rate"], []
     columns = [("paper", index) for index in range(len(COLUMNS))]
     for receiver, index in [*columns, ("joint", COLUMNS.index(("eep", 0, 0)))]:
@@ -76,7 +76,7 @@ def table(runner: Runner, quick: bool) -> Drawing:
         name = "joint" if receiver == "joint" else "EEP" if design == "eep" else f"UEP {user}"
         headings.append(f"{name}, {snr} dB")
         for line, (rate, count) in enumerate(found.items()):
-            cells[line].append(f"{count} ({published[rate] or '-'})")
+            entries[line].append(f"{count} ({published[rate] or '-'})")
             if count > TOLERANCE * (published[rate] or count):
                 misses.append((line + 1, len(headings) - 1))
             drawing.rows.append(
@@ -92,7 +92,7 @@ def table(runner: Runner, quick: bool) -> Drawing:
     axes.axis("off")
     title = f"Antennas needed: ours (published). Red is over {TOLERANCE} times the published."
     axes.set_title(title, loc="left", fontsize=11)
-    grid = axes.table(cells, colLabels=headings, cellLoc="right", bbox=(0, 0, 1, 1), edges="open")
+    grid = axes.table(entries, colLabels=headings, cellLoc="right", bbox=(0, 0, 1, 1), edges="open")
     grid.auto_set_font_size(False)
     grid.set_fontsize(9)
     for place in misses:

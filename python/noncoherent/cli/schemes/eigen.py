@@ -5,11 +5,11 @@ import argparse
 
 from ...noncoherent_python import eigen_rx, eigen_tx, waveform
 from ..options import whole_number
-from ..radio import is_live
-from .scheme import Receiver, Transmitter, transmitter_of
+from .scheme import Receiver, Transmitter, chosen_users, receiver_of, transmitter_of
 
 
-def _require_one(users: int) -> None:
+def _require_one(files: int, args: argparse.Namespace) -> None:
+    users, _ = chosen_users(files, args)
     if users != 1:
         raise ValueError(f"the eigen scheme carries one file, not {users}")
 
@@ -30,13 +30,6 @@ class Eigen:
             help="parallel is the paper's demodulator (default: joint)",
         )
         group.add_argument(
-            "--threads",
-            type=whole_number,
-            default=0,
-            metavar="N",
-            help="frames decoded at once (default: one per core, up to 8)",
-        )
-        group.add_argument(
             "--beams",
             choices=["adaptive", "paper"],
             default="adaptive",
@@ -44,22 +37,12 @@ class Eigen:
         )
 
     def transmitter(self, form: waveform, users: int, args: argparse.Namespace) -> Transmitter:
-        _require_one(users)
+        _require_one(users, args)
         return transmitter_of(eigen_tx(form), 1, [form.payload_bytes])
 
     def receiver(
         self, form: waveform, antennas: int, users: int, args: argparse.Namespace
     ) -> Receiver:
-        _require_one(users)
-        block = eigen_rx(
-            form,
-            antennas,
-            num_modes=args.modes,
-            subbands=args.subbands,
-            demodulator=args.demod,
-            beams=args.beams,
-            threads=args.threads,
-            live=is_live(args),
-            max_carrier_offset=args.max_carrier_offset,
-        )
-        return Receiver(block, ["packets"], form)
+        _require_one(users, args)
+        return receiver_of(eigen_rx, form, antennas, [0], args, num_modes=args.modes,
+                           subbands=args.subbands, demodulator=args.demod, beams=args.beams)

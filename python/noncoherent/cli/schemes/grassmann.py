@@ -3,11 +3,16 @@
 
 import argparse
 
-from ...noncoherent_python import grassmann_rx, grassmann_tx, superposition, waveform
+from ...noncoherent_python import (
+    grassmann_format,
+    grassmann_rx,
+    grassmann_tx,
+    superposition,
+    waveform,
+)
 from ..options import numbers, whole_number
 from ..outputs import refuse_overwriting, refuse_overwriting_sigmf
-from ..radio import is_live
-from .scheme import Receiver, Transmitter, transmitter_of
+from .scheme import Receiver, Transmitter, chosen_users, receiver_of, transmitter_of
 
 DEFAULT_RATIO = 9  # of each user's power to the next one's
 
@@ -50,27 +55,22 @@ class Grassmann:
     def transmitter(self, form: waveform, users: int, args: argparse.Namespace) -> Transmitter:
         if args.output is not None:
             refuse_overwriting_sigmf(args.output, args.codebooks)
-        layers = _superposition(args, users)
-        block = grassmann_tx(form, layers, start_together=True, senders=users)
-        sizes = [layers.payload_bytes(form, user) for user in range(layers.users)]
-        whole = transmitter_of(block, layers.antennas, sizes)
-        return Transmitter(whole.outputs, whole.users[:users])
+        count, chosen = chosen_users(users, args)
+        shared = grassmann_format(form, _superposition(args, count))
+        block = grassmann_tx(shared, start_together=True, only_users=chosen)
+        sizes = [shared.payload_bytes(user) for user in range(shared.num_users)]
+        whole = transmitter_of(block, shared.superposition.antennas, sizes)
+        return Transmitter(whole.outputs, [whole.users[user] for user in chosen])
 
     def receiver(
         self, form: waveform, antennas: int, users: int, args: argparse.Namespace
     ) -> Receiver:
-        if args.user + users > 16:
+        count, chosen = chosen_users(users, args)
+        if not args.only_user:
+            count, chosen = args.user + count, [args.user + user for user in chosen]
+        if count > 16:
             raise ValueError("there are at most 16 users, numbered from 0")
         for output in args.outputs:
             refuse_overwriting(output, args.codebooks)
-        wanted = list(range(args.user, args.user + users))
-        layers = _superposition(args, args.user + users)
-        block = grassmann_rx(
-            form,
-            layers,
-            antennas,
-            wanted,
-            max_carrier_offset=args.max_carrier_offset,
-            live=is_live(args),
-        )
-        return Receiver(block, [f"packets{user}" for user in wanted], (form, layers))
+        shared = grassmann_format(form, _superposition(args, count))
+        return receiver_of(grassmann_rx, shared, antennas, chosen, args, only_users=chosen)

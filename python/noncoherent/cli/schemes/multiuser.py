@@ -5,8 +5,7 @@ import argparse
 
 from ...noncoherent_python import multiuser_format, multiuser_rx, multiuser_tx, waveform
 from ..options import whole_number
-from ..radio import is_live
-from .scheme import Receiver, Transmitter, port_names, transmitter_of
+from .scheme import Receiver, Transmitter, chosen_users, receiver_of, transmitter_of
 
 
 def add_constellation_argument(group: argparse._ArgumentGroup) -> None:
@@ -57,15 +56,14 @@ class Multiuser:
         )
 
     def transmitter(self, form: waveform, users: int, args: argparse.Namespace) -> Transmitter:
-        shared = _format(form, users, args)
-        block = multiuser_tx(shared, start_together=True)
+        count, chosen = chosen_users(users, args)
+        shared = _format(form, count, args)
+        block = multiuser_tx(shared, start_together=True, only_users=chosen)
         return transmitter_of(block, users, [shared.payload_bytes] * users)
 
     def receiver(
         self, form: waveform, antennas: int, users: int, args: argparse.Namespace
     ) -> Receiver:
-        shared = _format(form, users, args)
-        block = multiuser_rx(
-            shared, antennas, max_carrier_offset=args.max_carrier_offset, live=is_live(args)
-        )
-        return Receiver(block, port_names("packets", users), shared)
+        count, chosen = chosen_users(users, args)
+        shared = _format(form, count, args)
+        return receiver_of(multiuser_rx, shared, antennas, chosen, args, only_users=chosen)

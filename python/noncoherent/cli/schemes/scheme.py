@@ -3,9 +3,10 @@
 
 import argparse
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Callable, Protocol
 
 from ...noncoherent_python import waveform
+from ..radio import is_live
 
 
 @dataclass
@@ -25,8 +26,18 @@ class Transmitter:
 
 
 def port_names(name: str, users: int) -> list[str]:
-    """A block's message ports of one kind, which are numbered if there are several."""
+    """A transmitter's message ports of one kind, which are numbered if there are several."""
     return [name] if users == 1 else [f"{name}{user}" for user in range(users)]
+
+
+def chosen_users(files: int, args: argparse.Namespace) -> tuple[int, list[int]]:
+    """How many users the link has, and whose the files are."""
+    if not args.only_user:
+        return files, list(range(files))
+    if files != 1:
+        raise ValueError(f"--only-user takes one file, not {files}")
+    user, users = args.only_user
+    return users, [user]
 
 
 def transmitter_of(block: Any, outputs: int, packet_bytes: list[int]) -> Transmitter:
@@ -43,6 +54,16 @@ class Receiver:
     block: Any  # has one input per antenna, sync_counts() and decoder_counts()
     packet_ports: list[str]  # one for each user
     format: Any  # as diagnose_recording takes it
+
+
+def receiver_of(
+    make: Callable[..., Any], form: Any, antennas: int, users: list[int],
+    args: argparse.Namespace, **own_options: Any
+) -> Receiver:
+    """A scheme's receiver block, with the options that all schemes share."""
+    block = make(form, antennas, max_carrier_offset=args.max_carrier_offset, live=is_live(args),
+                 threads=args.threads, front_end=args.front_end, **own_options)
+    return Receiver(block, [f"packets{user}" for user in users], form)
 
 
 class Scheme(Protocol):

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "schemes/scheme.h"
+#include "schemes/eigen/decoder.h"
+#include "schemes/eigen/encoder.h"
+#include "support/require.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::noncoherent {
+
+template <>
+format_traits scheme<waveform>::traits(const waveform& format)
+{
+    const waveform_settings& s = format.settings();
+    return {1, 1, std::log2(s.order) * s.code_rate,
+            "code, code rate, order and frame length"};
+}
+
+template <>
+std::unique_ptr<frame_encoder> scheme<waveform>::encoder(const waveform& format,
+                                                         const std::vector<int>&)
+{
+    const eigen_encoder user(format.settings());
+    return std::make_unique<uplink_encoder>(
+        std::vector<uplink_encoder::user_encoder>{
+            std::bind_front(&eigen_encoder::encode, user)},
+        user.content_bytes());
+}
+
+template <>
+std::unique_ptr<frame_decoder> scheme<waveform>::decoder(
+    const waveform& format, size_t antennas, const receiver_settings& settings)
+{
+    const frame_layout layout(format.settings());
+    eigen_options options;
+    options.beams.method = beam_method_named(settings.beams);
+    options.beams.modes =
+        in_range("num_modes", settings.num_modes, 0, std::min(antennas, max_dimensions));
+    options.beams.subbands = in_range("subbands", settings.subbands, 0, layout.columns());
+    options.demodulator = demodulator_named(settings.demodulator);
+    options.max_iterations = settings.max_iterations;
+    return std::make_unique<eigen_decoder>(
+        layout, frame_code(format.settings(), layout.channel_bits()), options);
+}
+
+template <>
+waveform scheme<waveform>::on_waveform(const waveform&, const waveform& frame)
+{
+    return frame;
+}
+
+/// The scheme has no options beyond its waveform.
+template <>
+void scheme<waveform>::offer_variations(const waveform&, guess_list&)
+{
+}
+
+template <>
+void scheme<waveform>::offer_defaults(const waveform& frame, guess_list& guesses)
+{
+    guesses.push_back({frame, "--scheme eigen with one -o"});
+}
+
+} // namespace gr::noncoherent

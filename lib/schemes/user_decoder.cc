@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "schemes/user_decoder.h"
+#include "support/require.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace gr::noncoherent {
+namespace {
+
+/// With more expected errors than this the CRC does not pass, and is not worth computing.
+constexpr float errors_worth_checking = 30;
+
+/// A frame has stalled once four iterations remove under half a percent of its errors.
+/// Just above threshold a frame creeps through a narrow tunnel at about that pace, so a
+/// stricter rule costs sensitivity, and a laxer one only time.
+constexpr int stall_span = 4;
+constexpr float stall_share = 0.995f;
+
+/// Frames a few dB above threshold need no more than this.
+constexpr int hurried_iterations = 3;
+
+} // namespace
+
+user_decoder::user_decoder(int user,
+                           frame_code code,
+                           std::vector<int32_t> slots,
+                           size_t num_slots,
+                           int max_iterations)
+    : d_code(std::move(code)),
+      d_slots(std::move(slots)),
+      d_decoder(d_code.code(), d_slots, num_slots),
+      d_max_iterations(in_range("max_iterations", max_iterations, 1, 1000)),
+      d_limit(d_max_iterations)
+{
+    d_result.user = user;
+}
+
+void user_decoder::start(bool hurry)
+{
+    d_limit = hurry ? std::min(hurried_iterations, d_max_iterations) : d_max_iterations;
+    d_result = {d_result.user, false, false, byte_string(d_code.content_bytes())};
+    d_errors_of_best_guess = HUGE_VALF;
+    d_decided = true;
+    start_over();
+}
+
+void user_decoder::start_over()
+{
+    decide();
+    d_decoder.reset();
+    d_iterations = 0;
+    forget_progress();
+}
+
+void user_decoder::iterate(std::span<const float> odds)
+{
+    d_errors_now = d_decoder.decode(odds);
+    d_expected_errors.push_back(d_errors_now);
+    ++d_iterations;
+    ++d_result.iterations;
+    d_result.heard = true;
+    d_decided = false;
+    if (d_errors_now < errors_worth_checking)
+        decide();
+}
+
+/// Takes the channel decoder's decisions if they are right, or the best so far.
+void user_decoder::decide()
+{
+    if (std::exchange(d_decided, true))
+        return;
+    byte_string content(d_code.code().data_bytes());
+    d_decoder.decisions(content);
+    d_result.crc_ok = d_code.open(content);
+    if (d_result.crc_ok || d_errors_now < d_errors_of_best_guess) {
+        d_result.content = std::move(content);
+        d_errors_of_best_guess = d_errors_now;
+    }
+}
+
+void user_decoder::feed_back_decisions(std::span<float> priors) const
+{
+    const std::vector<uint8_t> bits = d_code.encode(d_result.content);
+    for (size_t i = 0; i < bits.size(); ++i)
+        priors[d_slots[i]] = bits[i] ? 1 / kernels::max_odds : kernels::max_odds;
+}
+
+bool user_decoder::slower_than(float kept, int span) const
+{
+    return recent_iterations() > span &&
+           d_errors_now > kept * d_expected_errors[recent_iterations() - 1 - span];
+}
+
+bool user_decoder::finished() const
+{
+    return decoded() || out_of_iterations() ||
+           (slower_than(stall_share, stall_span) &&
+            d_errors_now >= errors_worth_checking);
+}
+
+user_result user_decoder::result(double snr)
+{
+    decide();
+    d_result.snr = snr;
+    return d_result;
+}
+
+} // namespace gr::noncoherent

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/serial_decoder.h"
+#include "schemes/frame_code.h"
+#include "schemes/frame_decoder.h"
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace gr::noncoherent {
+
+/// One user's half of a turbo loop, for every scheme: it runs the channel decoder,
+/// follows its progress, checks the CRC, and says when to give up. A scheme's demodulator
+/// alternates with it:
+///
+///     user.start(hurry);
+///     for (user.iterate(demodulate()); !user.finished(); user.iterate(demodulate()))
+///         user.feed_back(priors);
+///
+/// Progress is judged by the number of bit errors that the channel decoder expects.
+class user_decoder
+{
+public:
+    /// @param slots      where each channel bit lives in the demodulator's arrays of odds
+    /// @param num_slots  the size of those arrays, a multiple of kernels::lanes
+    user_decoder(int user,
+                 frame_code code,
+                 std::vector<int32_t> slots,
+                 size_t num_slots,
+                 int max_iterations);
+
+    const serial_decoder& channel_decoder() const { return d_decoder; }
+
+    /// Begins a frame.
+    void start(bool hurry);
+
+    /// Begins the same frame again, for another demodulator. The best guess is kept.
+    void start_over();
+
+    /// Says that the demodulator has changed for the better, so that the stopping rule
+    /// waits to see what that brings.
+    void forget_progress() { d_expected_errors.clear(); }
+
+    /// Takes the demodulator's extrinsic odds.
+    void iterate(std::span<const float> odds);
+
+    /// Writes the priors for the demodulator's next pass.
+    void feed_back(std::span<float> priors) { d_decoder.feed_back(priors); }
+
+    /// Once decoded(), writes priors that are certain.
+    void feed_back_decisions(std::span<float> priors) const;
+
+    bool decoded() const { return d_result.crc_ok; }
+
+    /// Whether it has decoded, run out of iterations, or stopped improving.
+    bool finished() const;
+
+    bool out_of_iterations() const { return d_iterations >= d_limit; }
+
+    /// Since the start, or since forget_progress().
+    int recent_iterations() const { return static_cast<int>(d_expected_errors.size()); }
+
+    /// Whether the last `span` iterations left more than the share `kept` of the errors.
+    bool slower_than(float kept, int span = 1) const;
+
+    /// The outcome so far. A user that was never iterated was not heard.
+    user_result result(double snr);
+
+private:
+    void decide();
+
+    frame_code d_code;
+    std::vector<int32_t> d_slots;
+    serial_decoder d_decoder;
+    int d_max_iterations, d_limit;
+    int d_iterations = 0;                 ///< with the present demodulator
+    std::vector<float> d_expected_errors; ///< after each recent iteration
+    float d_errors_now = 0, d_errors_of_best_guess = 0;
+    bool d_decided = true; ///< whether the latest decisions have been looked at
+    user_result d_result;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/samples.h"
+
+#include <pmt/pmt.h>
+
+#include <concepts>
+#include <utility>
+
+namespace gr::noncoherent {
+
+/// Builds a dictionary for a message or a tag.
+class dictionary
+{
+public:
+    explicit dictionary(pmt::pmt_t start = pmt::make_dict()) : d_dict(std::move(start)) {}
+
+    dictionary& add(const char* key, const pmt::pmt_t& value);
+    dictionary& add(const char* key, bool value)
+    {
+        return add(key, pmt::from_bool(value));
+    }
+    dictionary& add(const char* key, double value)
+    {
+        return add(key, pmt::from_double(value));
+    }
+    dictionary& add(const char* key, const char* value)
+    {
+        return add(key, pmt::mp(value));
+    }
+    dictionary& add(const char* key, std::span<const double> values); ///< as floats
+    dictionary& add(const char* key, std::span<const cfloat> values);
+
+    template <std::integral Integer>
+    dictionary& add(const char* key, Integer value)
+    {
+        return add(key, pmt::from_long(static_cast<long>(value)));
+    }
+
+    operator pmt::pmt_t() const { return d_dict; }
+
+private:
+    pmt::pmt_t d_dict;
+};
+
+} // namespace gr::noncoherent

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "bindings.h"
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/sync_block.h>
+
+#include <vector>
+
+/// The methods that the transmitters of all schemes share, and likewise the receivers.
+namespace gr::noncoherent {
+
+template <typename Block>
+auto transmitter_class(py::module& module, const char* name, const char* doc)
+{
+    return block_class<Block, gr::sync_block>(module, name, doc)
+        .def("frames_sent", &Block::frames_sent);
+}
+
+template <typename Block>
+auto receiver_class(py::module& module, const char* name, const char* doc)
+{
+    return block_class<Block, gr::hier_block2>(module, name, doc)
+        .def("sync_counts", &Block::sync_counts, "A sync_statistics.")
+        .def("decoder_counts", &Block::decoder_counts, "A decoder_statistics.")
+        .def("user_counts", &Block::user_counts, "user"_a,
+             "A decoder_statistics of the frames in which this user was heard.");
+}
+
+/// The default of `only_users`.
+inline const std::vector<int> all_users;
+
+} // namespace gr::noncoherent
