@@ -28,6 +28,23 @@ void power_loop(const cfloat* x, std::span<float> sums)
         sums[i] += std::norm(x[i]);
 }
 
+void block_loop(const cfloat* x, size_t block, std::span<float> sums)
+{
+    for (float& sum : sums) {
+        const float* values = floats_of(x);
+        vec even = splat(0), odd = splat(0);
+        size_t i = 0;
+        for (; i + 2 * width <= 2 * block; i += 2 * width) {
+            even = hn::MulAdd(load(values + i), load(values + i), even);
+            odd = hn::MulAdd(load(values + i + width), load(values + i + width), odd);
+        }
+        for (; i < 2 * block; ++i)
+            sum += values[i] * values[i];
+        sum += total(even + odd);
+        x += block;
+    }
+}
+
 void weigh_loop(const cfloat* x, const float* weights, std::span<cfloat> out)
 {
     size_t i = 0;
@@ -95,6 +112,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(power_loop);
+HWY_EXPORT(block_loop);
 HWY_EXPORT(scaled_loop);
 HWY_EXPORT(conjugate_loop);
 HWY_EXPORT(multiply_loop);
@@ -103,6 +121,11 @@ HWY_EXPORT(weigh_loop);
 void add_power(const cfloat* x, std::span<float> sums)
 {
     HWY_DYNAMIC_DISPATCH(power_loop)(x, sums);
+}
+
+void add_block_energies(const cfloat* x, size_t block, std::span<float> sums)
+{
+    HWY_DYNAMIC_DISPATCH(block_loop)(x, block, sums);
 }
 
 void add_scaled(const cfloat* x, cfloat factor, std::span<cfloat> sums)

@@ -10,6 +10,9 @@ namespace gr::noncoherent::kernels {
 /// sums += |x|^2
 void add_power(const cfloat* x, std::span<float> sums);
 
+/// sums[b] += the sum of |x|^2 over block b, of `block` samples
+void add_block_energies(const cfloat* x, size_t block, std::span<float> sums);
+
 /// sums += factor x
 void add_scaled(const cfloat* x, cfloat factor, std::span<cfloat> sums);
 

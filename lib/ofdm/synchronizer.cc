@@ -23,12 +23,32 @@ constexpr int drift_prior = 4;
 /// How far the drift may be wrong when it is carried across a break in the stream.
 constexpr double drift_error = 1e-4;
 
+/// The carrier offset that the front end reaches, in subcarriers: that of two cheap
+/// crystals at 2.4 GHz, with the default waveform at 1 MS/s.
+constexpr int front_end_offset = 25;
+
+/// Symbols that are cleaned and searched at a time, at most. Each such stretch needs
+/// about twelve more around it.
+constexpr int longest_sweep = 48;
+
+/// A sweep is this many symbols shorter than a frame, so that the search has found a
+/// frame by the time that its last sample is there.
+constexpr int sweep_slack = 10;
+
 /// The false-alarm probability left for the second stage.
-double acquisition_false_alarms(const waveform_settings& s, double per_sample)
+double acquisition_false_alarms(const waveform_settings& s, const sync_options& options)
 {
-    require_range("false_alarm_rate", per_sample, 1e-15, 1e-3);
-    return std::min(1.0, per_sample * (s.fft_size + s.cyclic_prefix) /
-                             preamble_search::pass_rate);
+    require_range("false_alarm_rate", options.false_alarm_rate, 1e-15, 1e-3);
+    const int searches = options.front_end ? 3 : 1; // plain, nulled and erased
+    return std::min(1.0, options.false_alarm_rate * (s.fft_size + s.cyclic_prefix) /
+                             (searches * preamble_search::pass_rate));
+}
+
+int offset_reach(const waveform_settings& s, const sync_options& options)
+{
+    const int most = s.carriers / 4;
+    return std::max(in_range("max_carrier_offset", options.max_carrier_offset, 0, most),
+                    options.front_end ? std::min(front_end_offset, most) : 0);
 }
 
 } // namespace
@@ -41,20 +61,26 @@ synchronizer::synchronizer(const waveform_settings& s,
       d_symbol(d_size + d_prefix),
       d_frame((preamble_length(s) + s.data_symbols) * d_symbol),
       d_search(s, antennas),
-      d_acquisition(s,
-                    acquisition_false_alarms(s, options.false_alarm_rate),
-                    in_range("max_carrier_offset",
-                             options.max_carrier_offset,
-                             0,
-                             std::floor(s.carriers / 4.0))),
-      d_demodulator(s)
+      d_acquisition(s, acquisition_false_alarms(s, options), offset_reach(s, options)),
+      d_demodulator(s),
+      d_sweep(std::min<int64_t>(longest_sweep, d_frame / d_symbol - sweep_slack) *
+              d_symbol)
 {
+    // A larger array has enough antennas to spend one on each echo.
+    if (options.front_end && antennas <= max_dimensions) {
+        d_search_cleaner.emplace(s);
+        d_frame_cleaner.emplace(s);
+    }
 }
 
 int64_t synchronizer::oldest_needed() const
 {
-    return std::max<int64_t>(0, d_position - 2 * d_symbol - d_acquisition.margin());
+    const int64_t position =
+        d_search_cleaner ? std::min(d_position, d_swept) : d_position;
+    return std::max<int64_t>(0, position - lookback());
 }
+
+int64_t synchronizer::lookback() const { return 2 * d_symbol + d_acquisition.margin(); }
 
 int64_t synchronizer::lookahead() const
 {
@@ -78,18 +104,55 @@ void synchronizer::mark_break(int64_t position, int64_t missing)
     d_breaks.push_back({position, missing});
 }
 
+std::optional<detection> synchronizer::look(const stream_view& view, int64_t window)
+{
+    const auto delay = d_search.look(view, window);
+    if (!delay)
+        return std::nullopt;
+    // The window lies in the first root, so the frame began up to a symbol before it.
+    return d_acquisition.acquire(view, window + *delay - d_prefix - d_size, 1);
+}
+
+void synchronizer::try_expected(const stream_view& view, int64_t start)
+{
+    const auto find = [&](const stream_view& samples) {
+        return d_acquisition.acquire(samples, start, 0);
+    };
+    accept(find(view), false);
+    if (!d_pending && d_search_cleaner &&
+        d_search_cleaner->could_hide_frame(view, start + d_prefix, start + lookahead()))
+        accept(
+            d_search_cleaner->search(view, start - lookback(), start + lookahead(), find),
+            true);
+}
+
+/// Searches again, in cleaned samples, the windows that have given nothing.
+void synchronizer::sweep(const stream_view& view)
+{
+    const int64_t first = d_swept, end = first + d_sweep;
+    d_swept = end;
+    const auto find = [&](const stream_view& samples) {
+        std::optional<detection> found;
+        for (int64_t window = first; window < end && !(found && is_new(*found));
+             window += d_symbol)
+            found = look(samples, window);
+        return found;
+    };
+    if (d_search_cleaner->could_hide_frame(view, first, end + 2 * d_symbol))
+        accept(d_search_cleaner->search(view, std::max<int64_t>(0, first - lookback()),
+                                        end - d_symbol + lookahead(), find),
+               true);
+}
+
 void synchronizer::search(const stream_view& view)
 {
     if (d_expected) {
-        accept(d_acquisition.acquire(view, *std::exchange(d_expected, std::nullopt), 0));
+        try_expected(view, *std::exchange(d_expected, std::nullopt));
         return;
     }
-    const int64_t window = std::exchange(d_position, d_position + d_symbol);
-    if (const auto delay = d_search.look(view, window)) {
-        // The window lies in the first root, so the frame began up to a symbol before it.
-        const int64_t guess = window + *delay - d_prefix - d_size;
-        accept(d_acquisition.acquire(view, guess, 1));
-    }
+    accept(look(view, std::exchange(d_position, d_position + d_symbol)), false);
+    if (!d_pending && d_search_cleaner && d_position >= d_swept + d_sweep)
+        sweep(view);
     while (!d_pending && !d_breaks.empty() && d_breaks.front().position < oldest_needed())
         pass_break();
 }
@@ -101,10 +164,15 @@ void synchronizer::pass_break()
     d_breaks.pop_front();
 }
 
-void synchronizer::accept(const std::optional<detection>& found)
+bool synchronizer::is_new(const detection& found) const
 {
-    if (!found || found->first_window < 0 ||
-        (d_last_start && found->start < *d_last_start + 2 * d_symbol))
+    return found.first_window >= 0 &&
+           !(d_last_start && found.start < *d_last_start + 2 * d_symbol);
+}
+
+void synchronizer::accept(const std::optional<detection>& found, bool hidden)
+{
+    if (!found || !is_new(*found))
         return;
     while (!d_breaks.empty() && d_breaks.front().position <= found->first_window)
         pass_break();
@@ -127,7 +195,33 @@ void synchronizer::accept(const std::optional<detection>& found)
     d_broken = false;
     d_last_start = found->start;
     d_pending = found;
-    d_position = std::llround(found->start) + 2 * d_symbol;
+    d_hidden = hidden;
+    d_swept = d_position = std::llround(found->start) + 2 * d_symbol;
+}
+
+synced_frame synchronizer::demodulate(const stream_view& view,
+                                      const detection& found,
+                                      output_planes out)
+{
+    synced_frame frame{found, -1e6 * d_drift};
+    if (d_frame_cleaner)
+        frame.cleaning = d_frame_cleaner->clean(
+            view, found, d_demodulator.end_of(found, d_drift), d_hidden);
+    if (!frame.cleaning) {
+        // Searching the body of an undisturbed frame again would only clean the frame.
+        d_swept = std::llround(found.start) + d_frame + d_prefix;
+        d_demodulator.demodulate(view, found, d_drift, out);
+        return frame;
+    }
+
+    // The filter has changed the echoes, and left a better preamble to measure.
+    const stream_view cleaned = d_frame_cleaner->cleaned();
+    const auto again = d_acquisition.acquire(cleaned, std::llround(found.start), 0);
+    if (again && again->first_window >= cleaned.begin &&
+        d_demodulator.end_of(*again, d_drift) <= cleaned.end)
+        frame.found = *again;
+    d_demodulator.demodulate(cleaned, frame.found, d_drift, out);
+    return frame;
 }
 
 std::optional<synced_frame> synchronizer::next_frame(const stream_view& view,
@@ -144,9 +238,8 @@ std::optional<synced_frame> synchronizer::next_frame(const stream_view& view,
             ++d_dropped;
             continue;
         }
-        d_demodulator.demodulate(view, found, d_drift, out);
         d_expected = std::llround(found.start + d_frame * (1 + d_drift));
-        return synced_frame{found, -1e6 * d_drift};
+        return demodulate(view, found, out);
     }
     return std::nullopt;
 }

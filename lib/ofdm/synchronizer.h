@@ -2,7 +2,9 @@
 #pragma once
 
 #include "ofdm/demodulator.h"
+#include "ofdm/frame_cleaner.h"
 #include "ofdm/preamble_search.h"
+#include "ofdm/search_cleaner.h"
 
 #include <deque>
 
@@ -11,12 +13,19 @@ namespace gr::noncoherent {
 struct sync_options {
     double false_alarm_rate = 1e-10; ///< false frames per sample, at most
     int max_carrier_offset = 10;     ///< subcarriers
+
+    /// Whether to remove interference before the search and the FFT. With it, the search
+    /// reaches at least 25 subcarriers, or a quarter of the carriers if that is less.
     bool front_end = true;
 };
 
 struct synced_frame {
     detection found;
     double clock_ppm; ///< how much faster the transmitter's sample clock runs
+
+    /// Set if the front end changed the frame. If it has taps, the planes are then the
+    /// outputs of a filter, and no longer the antennas.
+    std::optional<frame_cleaning> cleaning = std::nullopt;
 };
 
 /// Finds the frames in a stream and demodulates them. It keeps no samples: the caller
@@ -25,6 +34,10 @@ struct synced_frame {
 ///
 /// After a frame it tries only where the next would start. If none does, it searches
 /// again from the last preamble, since lost samples can bring the next frame early.
+///
+/// The front end stays out of the way until it is needed. The plain search runs first,
+/// and a stretch where it finds nothing is cleaned and searched again if it holds an
+/// interferer. Each frame is then cleaned on its own, if that promises a gain.
 class synchronizer
 {
 public:
@@ -60,8 +73,15 @@ private:
     };
 
     void search(const stream_view& view);
-    void accept(const std::optional<detection>& found);
+    std::optional<detection> look(const stream_view& view, int64_t window);
+    void try_expected(const stream_view& view, int64_t start);
+    void sweep(const stream_view& view);
+    bool is_new(const detection& found) const;
+    void accept(const std::optional<detection>& found, bool hidden);
+    synced_frame
+    demodulate(const stream_view& view, const detection& found, output_planes out);
     void pass_break();
+    int64_t lookback() const;
     int64_t lookahead() const;
 
     int d_size, d_prefix, d_symbol;
@@ -69,10 +89,15 @@ private:
     preamble_search d_search;
     acquisition d_acquisition;
     ofdm_demodulator d_demodulator;
+    std::optional<search_cleaner> d_search_cleaner; ///< with the front end
+    std::optional<frame_cleaner> d_frame_cleaner;
+    int64_t d_sweep; ///< samples that are cleaned and searched at a time
 
     int64_t d_position = 0;             ///< of the next window to search
+    int64_t d_swept = 0;                ///< the same, for the search of cleaned samples
     std::optional<int64_t> d_expected;  ///< where a back-to-back frame would start
     std::optional<detection> d_pending; ///< found, but not yet all there
+    bool d_hidden = false;              ///< whether it was found only in cleaned samples
     std::optional<double> d_last_start;
     double d_drift = 0;
     int d_drift_samples = 0;

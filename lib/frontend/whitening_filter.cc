@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frontend/whitening_filter.h"
+#include "spatial/filter.h"
+
+#include <Eigen/Cholesky>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::noncoherent {
+
+namespace {
+
+/// The share of each channel's power that is added to it, so that noiseless samples have
+/// a fit too. It is what rounding to single precision leaves, with a margin.
+constexpr double least_loading = 1e-11;
+
+/// A fit to n samples of white noise lowers the misfit by 1 / n for each tap. A tap must
+/// gain this many times as much.
+constexpr double tap_charge = 2.5;
+
+/// Each further lag also lengthens the signal's own channel, so it must gain this much
+/// (0.01 dB), however many samples there are.
+constexpr double lag_charge = 0.002;
+
+/// A direction with less than this share of the best one's gain holds an interferer.
+constexpr double null_gain = 1.0 / 30;
+
+/// Taps on each side of the second filter. It has only about 20 dB more to remove.
+constexpr size_t purifying_reach = 8;
+
+/// W W^H for a response W, in which the antennas count alike whatever their receivers'
+/// gains.
+matrix output_gains(const matrix& response, std::span<const double> antenna_gains)
+{
+    matrix columns = adjoint(response);
+    for (size_t n = 0; n < columns.rows; ++n)
+        columns.scale_row(n, antenna_gains[n] > 0 ? 1 / std::sqrt(antenna_gains[n]) : 0);
+    return adjoint(columns) * columns;
+}
+
+using dense = Eigen::MatrixXcd;
+
+/// The loaded covariance with the past first, most recent lag leading, and the present
+/// last. In this order one Cholesky factor holds the predictors of every order.
+dense past_then_present(const space_time_covariance& covariance,
+                        size_t group,
+                        std::span<const double> loading)
+{
+    const size_t channels = covariance.channels();
+    const size_t size = channels * (covariance.order() + 1);
+    dense result = dense::Zero(size, size);
+    for (size_t j = 0; j < size; ++j) {
+        for (size_t i = j; i < size; ++i)
+            result(i, j) = covariance((i + channels) % size, (j + channels) % size);
+        const double power = result(j, j).real();
+        result(j, j) = power > 0
+                           ? power * (1 + least_loading) +
+                                 (loading.empty() ? 0 : loading[j % channels / group])
+                           : 1;
+    }
+    return result;
+}
+
+} // namespace
+
+whitening_filter::whitening_filter(const space_time_covariance& covariance,
+                                   size_t antennas,
+                                   std::span<const double> loading)
+    : d_channels(covariance.channels()), d_taps(antennas, d_channels), d_misfit(HUGE_VAL)
+{
+    const size_t channels = d_channels, group = channels / antennas;
+    const Eigen::LLT<dense> whole(past_then_present(covariance, group, loading));
+    if (whole.info() != Eigen::Success)
+        return;
+    const dense& factor = whole.matrixLLT();
+    const auto present = factor.bottomRows(channels);
+
+    // Each lag that is left out gives back what it had explained of the present.
+    const dense last = present.rightCols(channels).triangularView<Eigen::Lower>();
+    dense errors = last * last.adjoint(), best;
+    const double charge =
+        lag_charge + tap_charge * channels * antennas / covariance.samples();
+    size_t order = 0;
+    for (size_t lags = covariance.order() + 1; lags-- > 0;) {
+        const dense root = Eigen::LLT<dense>(errors).matrixL();
+        double misfit = charge * (lags + 0.5);
+        for (size_t n = 0; n < antennas; ++n)
+            misfit += std::log(std::norm(root(n * group, n * group)));
+        if (misfit < d_misfit) {
+            d_misfit = misfit;
+            order = lags;
+            best = root;
+        }
+        if (lags > 0) {
+            const dense explained = present.middleCols((lags - 1) * channels, channels);
+            errors += explained * explained.adjoint();
+        }
+    }
+    if (best.size() == 0)
+        return;
+
+    // The filter is the antennas' rows of the inverse of the factor of that order.
+    const size_t past = order * channels, size = past + channels;
+    dense kept = dense::Zero(size, size), rows = dense::Zero(size, antennas);
+    kept.topLeftCorner(past, past) = factor.topLeftCorner(past, past);
+    kept.bottomLeftCorner(channels, past) = present.leftCols(past);
+    kept.bottomRightCorner(channels, channels) = best;
+    for (size_t n = 0; n < antennas; ++n)
+        rows(past + n * group, n) = covariance(n * group, n * group).real() > 0 ? 1 : 0;
+    kept.triangularView<Eigen::Lower>().adjoint().solveInPlace(rows);
+    d_taps = matrix(antennas, size);
+    for (size_t n = 0; n < antennas; ++n)
+        for (size_t i = 0; i < size; ++i)
+            d_taps(n, (i + channels) % size) = std::conj(rows(i, n));
+}
+
+void whitening_filter::apply(input_planes y, size_t length, plane_buffer& out) const
+{
+    out.resize(antennas(), length);
+    const size_t skipped = std::min(order(), length);
+    for (cfloat* plane : out.out()) {
+        std::fill_n(plane, skipped, 0);
+        std::fill_n(plane + length - skipped, skipped, 0);
+    }
+    if (skipped == length)
+        return;
+    std::vector<const cfloat*> delayed;
+    for (size_t lag = 0; lag <= order(); ++lag)
+        append(delayed, advanced(y, order() - lag));
+    noncoherent::apply(d_taps, delayed, {0, length - skipped},
+                       advanced(out.out(), skipped - d_ahead));
+}
+
+matrix whitening_filter::response(double frequency) const
+{
+    const size_t group = d_channels / antennas();
+    const cdouble step = std::polar(1.0, -two_pi * frequency);
+    matrix result(antennas(), antennas());
+    cdouble turn = std::polar(1.0, two_pi * frequency * d_ahead);
+    for (size_t lag = 0; lag <= order(); ++lag, turn *= step)
+        for (size_t i = 0; i < antennas(); ++i)
+            for (size_t n = 0; n < antennas(); ++n)
+                result(i, n) += d_taps(i, lag * d_channels + n * group) * turn;
+    return result;
+}
+
+std::vector<matrix> whitening_filter::responses(frequency_band band) const
+{
+    const size_t count = order() + 1; // as many as the taps can resolve
+    std::vector<matrix> result;
+    for (size_t k = 0; k < count; ++k) {
+        result.push_back(response(band.centre + band.width * ((k + 0.5) / count - 0.5)));
+        result.back().scale(1 / std::sqrt(count));
+    }
+    return result;
+}
+
+std::vector<double> whitening_filter::antenna_gains(frequency_band band) const
+{
+    std::vector<double> gains(antennas());
+    for (const matrix& response : responses(band))
+        for (size_t i = 0; i < response.entries.size(); ++i)
+            gains[i % antennas()] += std::norm(response.entries[i]);
+    return gains;
+}
+
+void whitening_filter::sort_outputs(frequency_band band)
+{
+    const std::vector<double> gains = antenna_gains(band);
+    const double total = std::accumulate(gains.begin(), gains.end(), 0.0);
+    if (!(total > 0))
+        return;
+    matrix mean(antennas(), antennas());
+    for (const matrix& response : responses(band))
+        mean.add(output_gains(response, gains));
+    d_taps = decompose(mean).filter * d_taps;
+    d_taps.scale(std::sqrt(antennas() / total));
+    d_output_power *= antennas() / total;
+}
+
+size_t whitening_filter::isolate_interferers(frequency_band band)
+{
+    const std::vector<double> gains = antenna_gains(band);
+    std::vector<size_t> counts;
+    for (const matrix& response : responses(band)) {
+        const std::vector<double> values = eigenvalues(output_gains(response, gains));
+        counts.push_back(std::ranges::count_if(
+            values, [&](double value) { return value < null_gain * values[0]; }));
+    }
+    std::ranges::nth_element(counts, counts.begin() + counts.size() / 2);
+    const size_t unheard = counts[counts.size() / 2],
+                 silent = std::ranges::count(gains, 0.0);
+    if (unheard > silent && order() > 0)
+        purify(antennas() - unheard, gains);
+    return unheard;
+}
+
+/// The interferers' directions among the outputs change a little with frequency, so a
+/// tenth of their power is still in the first `clean` outputs. A short second filter
+/// turns those outputs, at each frequency, to the directions that have the most gain.
+void whitening_filter::purify(size_t clean, std::span<const double> antenna_gains)
+{
+    const size_t reach = std::min(order(), purifying_reach), frequencies = 4 * reach + 1;
+    std::vector<matrix> taps(2 * reach + 1, matrix(antennas(), antennas()));
+    for (size_t k = 0; k < frequencies; ++k) {
+        const double frequency = 1.0 * k / frequencies;
+        matrix rows = output_gains(response(frequency), antenna_gains);
+        rows.resize_rows(clean);
+        rows = whitener(rows * adjoint(rows)) * rows;
+        for (size_t lag = 0; lag < taps.size(); ++lag) {
+            const cdouble turn =
+                std::polar(1.0 / frequencies, two_pi * frequency * (1.0 * lag - reach));
+            for (size_t i = 0; i < rows.entries.size(); ++i)
+                taps[lag].entries[i] += turn * rows.entries[i];
+        }
+    }
+    for (size_t output = clean; output < antennas(); ++output)
+        taps[reach](output, output) = 1;
+
+    matrix both(antennas(), d_taps.columns + 2 * reach * d_channels);
+    for (size_t lag = 0; lag < taps.size(); ++lag) {
+        const matrix part = taps[lag] * d_taps;
+        for (size_t output = 0; output < antennas(); ++output)
+            for (size_t i = 0; i < part.columns; ++i)
+                both(output, lag * d_channels + i) += part(output, i);
+    }
+    d_taps = std::move(both);
+    d_ahead = reach;
+}
+
+} // namespace gr::noncoherent
