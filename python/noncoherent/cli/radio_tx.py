@@ -13,8 +13,8 @@ from gnuradio import blocks, gr, uhd
 from .. import usrp
 from .live import TICK_SECONDS, logs_on_stderr, watch
 from .outputs import refuse_overwriting_sigmf
-from .radio import announce, chosen_settings, virtual_arguments, warn
-from .report import INTERRUPTED, SUCCESS, counted, print_result
+from .radio import announce, chosen_settings, virtual_arguments
+from .report import INTERRUPTED, SUCCESS, counted, print_result, warn
 
 MOST_QUEUED_SAMPLES = 1 << 24  # more than the host's transfers and a USRP's memory hold
 REPORT_SECONDS = 2.0  # for a report from the radio to arrive
