@@ -5,6 +5,7 @@
 #include "support/dictionary.h"
 #include "support/samples.h"
 
+#include <any>
 #include <functional>
 #include <vector>
 
@@ -52,6 +53,11 @@ public:
     frame_decoder() = default;
     frame_decoder(const frame_decoder&) = delete;
     virtual ~frame_decoder() = default;
+
+    /// For a scheme that learns across frames. A receiver calls this before decode(), on
+    /// one thread and in the order of the frames, so what is learnt does not depend on
+    /// the number of threads. `memory` is shared by its decoders, and starts empty.
+    virtual void learn(input_planes /*frame*/, std::any& /*memory*/) {}
 
     /// @param frame  [antenna][symbol][carrier], at any level; bad samples are erasures
     /// @param hurry  frames are piling up, so a weak one is to be given up early

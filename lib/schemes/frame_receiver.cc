@@ -74,11 +74,13 @@ void frame_receiver::decode(std::span<const found_frame> frames,
                             const delivery& deliver)
 {
     std::vector<std::future<frame_result>> results(frames.size());
-    for (size_t f = 0; f < frames.size(); ++f)
+    for (size_t f = 0; f < frames.size(); ++f) {
+        d_decoders[f]->learn(frames[f].symbols, d_memory);
         results[f] =
             std::async(f == 0 ? std::launch::deferred : std::launch::async, [&, f] {
                 return d_decoders[f]->decode(frames[f].symbols, hurry);
             });
+    }
     for (size_t f = 0; f < frames.size(); ++f) {
         received_frame frame{frames[f], *d_decoders[f], results[f].get(), hurry, {}, {}};
         record(frame);
@@ -111,6 +113,7 @@ void frame_receiver::receive(const stream_view& samples, const delivery& deliver
     const size_t antennas = samples.planes.size();
     synchronizer sync(d_frame.settings(), antennas, d_sync_options);
     frame_facts facts(d_frame);
+    d_memory.reset();
     std::vector<plane_buffer> buffers(threads());
     std::vector<found_frame> batch;
     do {

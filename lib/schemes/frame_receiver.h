@@ -9,6 +9,7 @@
 #include <gnuradio/noncoherent/link_statistics.h>
 #include <gnuradio/noncoherent/receiver_settings.h>
 
+#include <any>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -60,7 +61,7 @@ public:
     /// Decodes up to threads() frames at once.
     void decode(std::span<const found_frame> frames, bool hurry, const delivery& deliver);
 
-    /// Finds and decodes every frame of a whole stream.
+    /// Finds and decodes every frame of a whole stream, with nothing learnt from another.
     void receive(const stream_view& samples, const delivery& deliver);
 
     /// Counts a frame that was skipped to keep up.
@@ -77,6 +78,7 @@ private:
     sync_options d_sync_options;
     std::vector<std::unique_ptr<frame_decoder>> d_decoders; ///< one for each thread
     std::vector<reassembler> d_reassemblers;                ///< one for each user
+    std::any d_memory; ///< what the decoders have learnt from earlier frames
 
     decoder_statistics d_counts;
     std::vector<decoder_statistics> d_user_counts;
