@@ -60,6 +60,13 @@ std::vector<std::int64_t> to_positions(const std::string& key, const std::string
     return positions;
 }
 
+/// The last two are SoapySDR's, which passes them on.
+bool only_names_device(const std::string& key)
+{
+    return key == "type" || key == "serial" || key == "name" || key == "driver" ||
+           key == "label";
+}
+
 } // namespace
 
 settings::settings(const uhd::device_addr_t& address)
@@ -114,7 +121,7 @@ settings::settings(const uhd::device_addr_t& address)
                 no_pps |= fault == 1;
                 no_lo_lock |= fault == 2;
             }
-        } else if (key != "type" && key != "serial" && key != "name") {
+        } else if (!only_names_device(key)) {
             // Not an error: an address written for a real radio should still rehearse.
             UHD_LOGGER_WARNING(product) << "Ignoring the argument '" << key << "'";
         }

@@ -155,6 +155,16 @@ def test_usrp_receive(example, on_air):
         receive(graph)
 
 
+def test_soapy_transmit(example, no_network):
+    graph = example(sent="sent.bin", address="type=virtual,capture=sent.sigmf-meta")
+    with running(graph):
+        # The transmitter's buffer holds a few frames that the radio has yet to take.
+        wait_until(lambda: graph.transmitter.frames_sent() > graph.sender.packets() + 10)
+    command("rx sent.sigmf-meta -o received.bin")
+    assert Path("received.bin").read_bytes() == PAYLOAD
+    assert len(read_recording(Path("sent.sigmf-meta"))[1]["annotations"]) == 1
+
+
 def test_soapy_receive(example, no_network):
     command("tx sent.bin -o sent.sigmf-meta")
     command("channel sent.sigmf-meta -o air.sigmf-meta --antennas 1 --snr 15")
