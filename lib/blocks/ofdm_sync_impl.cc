@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/input_end.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
 #include "blocks/prefault.h"
@@ -12,8 +13,12 @@
 
 #include <gnuradio/noncoherent/ofdm_sync.h>
 
+#include <algorithm>
+#include <memory>
 #include <mutex>
+#include <optional>
 #include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
@@ -68,6 +73,7 @@ public:
             d_sync.emplace(d_format.settings(), input_signature()->max_streams(),
                            d_options);
             d_clock = {};
+            d_drained = false;
         }
 
         return true;
@@ -77,8 +83,9 @@ public:
     {
         // One sample more than last time is enough to keep the count of samples current.
         const int64_t end = std::min(d_sync->end_needed(), d_seen + 1);
-        std::fill(required.begin(), required.end(),
-                  std::max<int64_t>(1, end - d_consumed));
+        // The synchroniser may hold frames, which it lets out when the input has ended.
+        const bool drain = !d_drained && items_until_end(detail());
+        std::ranges::fill(required, drain ? 0 : std::max<int64_t>(0, end - d_consumed));
     }
 
     int general_work(int room,
@@ -87,9 +94,9 @@ public:
                      gr_vector_void_star& outputs) override
     {
         const auto begin = d_consumed;
-        const stream_view view{planes_of(inputs), begin,
-                               begin +
-                                   *std::min_element(available.begin(), available.end())};
+        const int unread = std::ranges::min(available);
+        const stream_view view{planes_of(inputs), begin, begin + unread,
+                               items_until_end(detail()) != unread};
         read_tags(view.end);
 
         int items = 0;
@@ -97,16 +104,17 @@ public:
              items += d_format.frame_symbols()) {
             const auto frame = d_sync->next_frame(
                 view, advanced(planes_of(outputs), items * d_format.settings().carriers));
+            d_drained = !frame && !view.more;
             if (!frame)
                 break;
             ++d_counts.frames_detected;
-            tag_frame(*frame, view, nitems_written(0) + items);
+            tag_frame(*frame, nitems_written(0) + items);
         }
         d_facts.check_if_idle(view);
         report_faults();
 
         d_consumed = std::clamp(d_sync->oldest_needed(), begin, view.end);
-        d_clock.forget_before(d_consumed);
+        d_clock.forget_before(d_sync->earliest_start());
         consume_each(d_consumed - begin);
         d_counts.frames_dropped = d_dropped_earlier + d_sync->frames_dropped();
         const std::lock_guard lock(d_mutex);
@@ -147,11 +155,12 @@ private:
         d_counts.antenna_faults = d_facts.faults();
     }
 
-    void tag_frame(const synced_frame& frame, const stream_view& view, uint64_t item)
+    void tag_frame(const synced_frame& frame, uint64_t item)
     {
         d_counts.carrier_offset = frame.found.carrier_offset;
         d_counts.clock_ppm = frame.clock_ppm;
-        dictionary facts = d_facts.describe(frame, view);
+        dictionary facts = d_facts.describe(frame);
+        d_counts.front_end = d_facts.findings();
         if (const auto time = d_clock.time_at(frame.found.start))
             facts.add("rx_time", time_value(*time));
         for (int port = 0; port < output_signature()->max_streams(); ++port)
@@ -165,6 +174,7 @@ private:
     frame_facts d_facts;
     int64_t d_origin = 0; ///< the scheduler's count at position 0 of the stream
     int64_t d_consumed = 0, d_seen = 0;
+    bool d_drained = false; ///< whether the input has ended, and all its frames are out
     uint64_t d_dropped_earlier = 0;
     stream_clock d_clock;
 

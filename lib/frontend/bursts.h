@@ -3,6 +3,7 @@
 
 #include "frontend/space_time_covariance.h"
 
+#include <span>
 #include <vector>
 
 namespace gr::noncoherent {

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -34,13 +36,11 @@ chirp_exciser::chirp_exciser(size_t window)
     : d_size(window),
       d_forward(window, fourier::forward),
       d_backward(window, fourier::backward),
-      d_window(window),
+      d_window(hann_window(window)),
       d_usual(window),
       d_power(window),
       d_cut(window)
 {
-    for (size_t t = 0; t < window; ++t)
-        d_window[t] = 0.5 - 0.5 * std::cos(two_pi * t / window);
 }
 
 /// Leaves the spectra of the window that starts at `first`, and their summed power.

@@ -3,6 +3,7 @@
 
 #include "support/fourier.h"
 
+#include <span>
 #include <vector>
 
 namespace gr::noncoherent {

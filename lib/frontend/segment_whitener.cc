@@ -9,6 +9,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
+#include <span>
+#include <utility>
 
 namespace gr::noncoherent {
 

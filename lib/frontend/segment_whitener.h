@@ -3,6 +3,7 @@
 
 #include "frontend/whitening_filter.h"
 
+#include <span>
 #include <vector>
 
 namespace gr::noncoherent {

@@ -3,6 +3,7 @@
 #include "kernels/lagged.h"
 
 #include <algorithm>
+#include <complex>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -43,6 +44,13 @@ void space_time_covariance::add(input_planes y, sample_run run, double weight)
             }
     d_weight += weight * run.size();
     d_squared_weight += weight * weight * run.size();
+}
+
+void space_time_covariance::add(const space_time_covariance& other)
+{
+    d_sums.add(other.d_sums);
+    d_weight += other.d_weight;
+    d_squared_weight += other.d_squared_weight;
 }
 
 } // namespace gr::noncoherent

@@ -3,6 +3,8 @@
 
 #include "spatial/matrix.h"
 
+#include <complex>
+
 namespace gr::noncoherent {
 
 /// The samples from `first` up to, but not including, `end`.
@@ -23,6 +25,9 @@ public:
 
     /// Adds the samples of `run` that have `order` samples of the planes before them.
     void add(input_planes y, sample_run run, double weight = 1);
+
+    /// Adds all that another of the same shape has summed.
+    void add(const space_time_covariance& other);
 
     size_t channels() const { return d_channels; }
     size_t order() const { return d_order; }

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/whitening_filter.h"
-#include "spatial/filter.h"
+#include "frontend/matrix_taps.h"
 
 #include <Eigen/Cholesky>
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numeric>
+#include <span>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -126,24 +129,35 @@ void whitening_filter::apply(input_planes y, size_t length, plane_buffer& out) c
     }
     if (skipped == length)
         return;
-    std::vector<const cfloat*> delayed;
-    for (size_t lag = 0; lag <= order(); ++lag)
-        append(delayed, advanced(y, order() - lag));
-    noncoherent::apply(d_taps, delayed, {0, length - skipped},
-                       advanced(out.out(), skipped - d_ahead));
+    const size_t first = skipped - d_ahead;
+    convolve(d_taps, d_ahead, advanced(y, first), length - skipped,
+             advanced(out.out(), first));
 }
 
 matrix whitening_filter::response(double frequency) const
 {
-    const size_t group = d_channels / antennas();
-    const cdouble step = std::polar(1.0, -two_pi * frequency);
+    const matrix all = response_of(d_taps, d_channels, d_ahead, frequency);
     matrix result(antennas(), antennas());
-    cdouble turn = std::polar(1.0, two_pi * frequency * d_ahead);
-    for (size_t lag = 0; lag <= order(); ++lag, turn *= step)
-        for (size_t i = 0; i < antennas(); ++i)
-            for (size_t n = 0; n < antennas(); ++n)
-                result(i, n) += d_taps(i, lag * d_channels + n * group) * turn;
+    for (size_t i = 0; i < result.entries.size(); ++i)
+        result.entries[i] = all.entries[i * (d_channels / antennas())];
     return result;
+}
+
+eigenmodes whitening_filter::spectrum(double frequency) const
+{
+    const matrix gain = response(frequency);
+    const eigenmodes inverse = decompose(adjoint(gain) * gain);
+    const size_t heard = std::ranges::count_if(inverse.values, [&](double value) {
+        return value > least_loading * 1e-3 * inverse.values[0]; // less is rounding
+    });
+    eigenmodes modes = inverse;
+    std::ranges::fill(modes.values, 0);
+    for (size_t rank = 0; rank < heard; ++rank) {
+        modes.values[rank] = d_output_power / inverse.values[heard - 1 - rank];
+        std::copy_n(&inverse.filter(heard - 1 - rank, 0), antennas(),
+                    &modes.filter(rank, 0));
+    }
+    return modes;
 }
 
 std::vector<matrix> whitening_filter::responses(frequency_band band) const
@@ -203,29 +217,24 @@ size_t whitening_filter::isolate_interferers(frequency_band band)
 void whitening_filter::purify(size_t clean, std::span<const double> antenna_gains)
 {
     const size_t reach = std::min(order(), purifying_reach), frequencies = 4 * reach + 1;
-    std::vector<matrix> taps(2 * reach + 1, matrix(antennas(), antennas()));
+    std::vector<matrix> turns;
     for (size_t k = 0; k < frequencies; ++k) {
-        const double frequency = 1.0 * k / frequencies;
-        matrix rows = output_gains(response(frequency), antenna_gains);
+        matrix rows = output_gains(response(1.0 * k / frequencies), antenna_gains);
         rows.resize_rows(clean);
         rows = whitener(rows * adjoint(rows)) * rows;
-        for (size_t lag = 0; lag < taps.size(); ++lag) {
-            const cdouble turn =
-                std::polar(1.0 / frequencies, two_pi * frequency * (1.0 * lag - reach));
-            for (size_t i = 0; i < rows.entries.size(); ++i)
-                taps[lag].entries[i] += turn * rows.entries[i];
-        }
+        rows.resize_rows(antennas());
+        for (size_t output = clean; output < antennas(); ++output)
+            rows(output, output) = 1;
+        turns.push_back(std::move(rows));
     }
-    for (size_t output = clean; output < antennas(); ++output)
-        taps[reach](output, output) = 1;
+    const matrix second = centred_taps(turns, reach);
 
     matrix both(antennas(), d_taps.columns + 2 * reach * d_channels);
-    for (size_t lag = 0; lag < taps.size(); ++lag) {
-        const matrix part = taps[lag] * d_taps;
-        for (size_t output = 0; output < antennas(); ++output)
-            for (size_t i = 0; i < part.columns; ++i)
-                both(output, lag * d_channels + i) += part(output, i);
-    }
+    for (size_t output = 0; output < antennas(); ++output)
+        for (size_t tap = 0; tap < second.columns; ++tap)
+            for (size_t i = 0; i < d_taps.columns; ++i)
+                both(output, tap / antennas() * d_channels + i) +=
+                    second(output, tap) * d_taps(tap % antennas(), i);
     d_taps = std::move(both);
     d_ahead = reach;
 }

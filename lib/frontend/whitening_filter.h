@@ -3,6 +3,7 @@
 
 #include "frontend/space_time_covariance.h"
 
+#include <span>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -49,6 +50,10 @@ public:
 
     /// [output][antenna] at a frequency in turns per sample, without the side channels.
     matrix response(double frequency) const;
+
+    /// The spectrum of the antennas that it was fitted to, at a frequency. Silent
+    /// antennas add values of 0.
+    eigenmodes spectrum(double frequency) const;
 
     /// For each antenna, the power gain to all outputs, averaged over the band. Its
     /// inverse is the noise of that antenna which no other antenna explains.

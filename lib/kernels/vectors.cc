@@ -2,6 +2,10 @@
 #include "kernels/vectors.h"
 #include "kernels/targets.h"
 
+#include <cmath>
+#include <complex>
+#include <span>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/vectors.cc"
 #include <hwy/foreach_target.h>
@@ -43,6 +47,22 @@ void block_loop(const cfloat* x, size_t block, std::span<float> sums)
         sum += total(even + odd);
         x += block;
     }
+}
+
+void phase_loop(const cfloat* x, std::span<cfloat> out)
+{
+    constexpr float tiny = 1e-30f;
+    size_t i = 0;
+    for (; i + width <= out.size(); i += width) {
+        vec re, im;
+        hn::LoadInterleaved2(float_tag(), floats_of(x + i), re, im);
+        const vec scale =
+            splat(1) / hn::Sqrt(hn::MulAdd(re, re, hn::MulAdd(im, im, splat(tiny))));
+        hn::StoreInterleaved2(re * scale, im * scale, float_tag(),
+                              reinterpret_cast<float*>(&out[i]));
+    }
+    for (; i < out.size(); ++i)
+        out[i] = x[i] / std::sqrt(std::norm(x[i]) + tiny);
 }
 
 void weigh_loop(const cfloat* x, const float* weights, std::span<cfloat> out)
@@ -113,6 +133,7 @@ namespace gr::noncoherent::kernels {
 
 HWY_EXPORT(power_loop);
 HWY_EXPORT(block_loop);
+HWY_EXPORT(phase_loop);
 HWY_EXPORT(scaled_loop);
 HWY_EXPORT(conjugate_loop);
 HWY_EXPORT(multiply_loop);
@@ -126,6 +147,11 @@ void add_power(const cfloat* x, std::span<float> sums)
 void add_block_energies(const cfloat* x, size_t block, std::span<float> sums)
 {
     HWY_DYNAMIC_DISPATCH(block_loop)(x, block, sums);
+}
+
+void keep_phases(const cfloat* x, std::span<cfloat> out)
+{
+    HWY_DYNAMIC_DISPATCH(phase_loop)(x, out);
 }
 
 void add_scaled(const cfloat* x, cfloat factor, std::span<cfloat> sums)

@@ -3,6 +3,8 @@
 
 #include "support/samples.h"
 
+#include <span>
+
 /// Multiply-and-add loops that VOLK would take two passes over. Any length and alignment
 /// will do; the last argument gives the length.
 namespace gr::noncoherent::kernels {
@@ -12,6 +14,9 @@ void add_power(const cfloat* x, std::span<float> sums);
 
 /// sums[b] += the sum of |x|^2 over block b, of `block` samples
 void add_block_energies(const cfloat* x, size_t block, std::span<float> sums);
+
+/// out = x / |x|, or 0 where x is 0.
+void keep_phases(const cfloat* x, std::span<cfloat> out);
 
 /// sums += factor x
 void add_scaled(const cfloat* x, cfloat factor, std::span<cfloat> sums);

@@ -7,6 +7,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -27,6 +31,9 @@ constexpr double least_promise = 1.4, sinr_scatter = 0.3;
 /// some to spare for that.
 constexpr double overwhelming = 15;
 constexpr size_t few_antennas = 4;
+
+/// An interferer is reported from this many times the power of the signal and the noise.
+constexpr double noticeable = 2;
 
 /// The filter is loaded with this share of the signal's power. It then leaves the signal
 /// nearly alone, whose channel it would otherwise lengthen and whose noise it would
@@ -119,8 +126,11 @@ bool frame_cleaner::probe(const stream_view& view, const detection& frame, bool 
     d_periods.load(d_samples.in(), frame.carrier_offset);
     std::vector<double> disturbance(antennas);
     bool disturbed = false;
+    d_interfered = suspect;
+    d_signal = 0;
     for (size_t n = 0; n < antennas; ++n) {
         disturbance[n] = d_periods.disturbance(n);
+        d_signal += std::max(0.0, d_periods.signal(n));
         disturbed |= disturbance[n] > least_disturbance * d_periods.signal(n);
     }
     if (!disturbed && !suspect)
@@ -136,10 +146,13 @@ bool frame_cleaner::probe(const stream_view& view, const detection& frame, bool 
     const std::vector<double> gains = filter.antenna_gains(d_band);
     double over_noise = 0;
     d_loading.assign(antennas, 0);
+    d_signal = 0;
     for (size_t n = 0; n < antennas; ++n) {
         over_noise += disturbance[n] * 2 * gains[n] / antennas;
         d_loading[n] = gains[n] > 0 ? signal_loading * sinr / (2 * gains[n]) : 0;
+        d_signal += d_loading[n] / signal_loading / antennas;
     }
+    d_interfered |= d_coloured || over_noise > noticeable * (1 + sinr / antennas);
     return suspect || d_coloured ||
            (antennas > 1 && antennas <= few_antennas &&
             over_noise > overwhelming * std::max(1.0, sinr));

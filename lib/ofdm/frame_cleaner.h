@@ -7,6 +7,8 @@
 #include "ofdm/preamble_periods.h"
 
 #include <optional>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -44,6 +46,13 @@ public:
     /// since the filter may have delayed it.
     stream_view cleaned() const;
 
+    /// Whether the last frame showed an interferer, even one that needed no cleaning.
+    bool saw_interferer() const { return d_interfered; }
+
+    /// The signal's power in that frame, summed over the antennas, as far as a null on
+    /// the interferers leaves it.
+    double signal_power() const { return d_signal; }
+
 private:
     struct remedy {
         frame_cleaning done;
@@ -72,6 +81,8 @@ private:
     double d_carrier_offset = 0;
     double d_plain_sinr = 0; ///< with beams alone
     bool d_coloured = false; ///< whether the preamble shows that a filter would gain
+    bool d_interfered = false;
+    double d_signal = 0;
     std::vector<double> d_loading;
     plane_buffer d_samples;
     remedy d_best, d_other;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
+#include <utility>
 
 namespace gr::noncoherent {
 namespace {
@@ -12,32 +14,101 @@ namespace {
 constexpr uint64_t frames_between_checks = 64;
 constexpr int64_t idle_samples_between_checks = 1 << 21;
 
+/// Describing the interferers costs as much as cleaning a frame twice. Where frames need
+/// no cleaning that would show in the receiver's speed, so only part of one is used, less
+/// often. An interferer that no frame has shown for the shorter time is forgotten.
+constexpr uint64_t frames_between_surveys = 16, frames_between_short_surveys = 128;
+constexpr size_t short_survey_samples = 4096;
+
+pmt::pmt_t as_dictionaries(std::span<const interferer_report> reports)
+{
+    pmt::pmt_t all = pmt::make_vector(reports.size(), pmt::PMT_NIL);
+    for (size_t i = 0; i < reports.size(); ++i)
+        pmt::vector_set(all, i,
+                        dictionary()
+                            .add("kind", reports[i].kind.c_str())
+                            .add("power_db", reports[i].power_db)
+                            .add("level_db", reports[i].level_db)
+                            .add("centre", reports[i].centre)
+                            .add("bandwidth", reports[i].bandwidth)
+                            .add("duty", reports[i].duty));
+    return all;
+}
+
 } // namespace
 
-dictionary frame_facts::describe(const synced_frame& frame, const stream_view& view)
+frame_facts::frame_facts(const waveform& format)
+    : d_frame(format.frame_samples()),
+      d_survey(std::make_unique<interferer_survey>(format.settings().fft_size,
+                                                   chirp_window(format.settings()))),
+      d_interferers(as_dictionaries({}))
+{
+}
+
+void frame_facts::survey_interferers(const synced_frame& frame)
+{
+    d_signal_power = std::max(d_signal_power, frame.signal_power);
+    if (frame.interfered)
+        d_last_interfered = d_described;
+    if (frame.interfered && d_described >= d_next_survey) {
+        const size_t length = std::min(frame.samples.length,
+                                       frame.cleaning ? d_frame : short_survey_samples);
+        plane_buffer samples;
+        stream_view{frame.samples.rows, 0, static_cast<int64_t>(length)}.copy(0, length,
+                                                                              samples);
+        d_findings.interferers =
+            d_survey->describe(samples.in(), length, std::exchange(d_signal_power, 0));
+        d_next_survey = d_described + (frame.cleaning ? frames_between_surveys
+                                                      : frames_between_short_surveys);
+    } else if (d_described == d_last_interfered + frames_between_surveys) {
+        d_findings.interferers.clear();
+        d_next_survey = d_described;
+    } else {
+        return;
+    }
+    d_interferers = as_dictionaries(d_findings.interferers);
+}
+
+dictionary frame_facts::describe(const synced_frame& frame)
 {
     d_last_activity = frame.found.first_window;
+    survey_interferers(frame);
     if (d_described++ % frames_between_checks == 0)
-        check_antennas(view, d_last_activity);
+        check_antennas(frame.samples.rows, frame.samples.length);
+
+    d_findings.antennas = frame.steps;
+    d_findings.antennas.resize(frame.samples.rows.size());
+    std::vector<double> lags, offsets;
+    for (const antenna_step& step : d_findings.antennas) {
+        lags.push_back(step.lag);
+        offsets.push_back(step.carrier_offset);
+    }
+    const frame_cleaning done = frame.cleaning.value_or(frame_cleaning());
     return dictionary()
         .add("sample", std::llround(frame.found.start))
         .add("carrier_offset", frame.found.carrier_offset)
         .add("clock_ppm", frame.clock_ppm)
         .add("detection", frame.found.statistic)
-        .add("antenna_faults", d_sentences);
+        .add("antenna_faults", d_sentences)
+        .add("antenna_lags", lags)
+        .add("antenna_offsets", offsets)
+        .add("interferers", d_interferers)
+        .add("filter_taps", done.taps)
+        .add("erased", done.erased);
 }
 
 void frame_facts::check_if_idle(const stream_view& view)
 {
-    if (view.begin > d_last_activity + idle_samples_between_checks)
-        check_antennas(view, d_last_activity = view.begin);
+    if (view.begin <= d_last_activity + idle_samples_between_checks)
+        return;
+    d_last_activity = view.begin;
+    check_antennas(view.planes, view.end - view.begin);
 }
 
-void frame_facts::check_antennas(const stream_view& view, int64_t position)
+void frame_facts::check_antennas(input_planes samples, size_t count)
 {
-    d_faults = find_antenna_faults(advanced(view.planes, position - view.begin),
-                                   std::min({health_samples, d_frame / 2,
-                                             static_cast<size_t>(view.end - position)}));
+    d_faults =
+        find_antenna_faults(samples, std::min({health_samples, d_frame / 2, count}));
     d_sentences = pmt::make_vector(d_faults.size(), pmt::PMT_NIL);
     for (size_t i = 0; i < d_faults.size(); ++i)
         pmt::vector_set(d_sentences, i, pmt::mp(d_faults[i].description));

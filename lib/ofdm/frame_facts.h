@@ -1,25 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frontend/interferer_survey.h"
 #include "ofdm/synchronizer.h"
 #include "support/dictionary.h"
 
 #include <gnuradio/noncoherent/analysis.h>
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace gr::noncoherent {
 
 /// What there is to say of each frame of a stream before it is decoded: the entries of
-/// ofdm_sync's tag "frame". It also looks at the antennas' health, every so many frames.
+/// ofdm_sync's tag "frame". It also looks at the antennas' health and
+/// describes the interferers, every so many frames.
 class frame_facts
 {
 public:
-    explicit frame_facts(const waveform& format) : d_frame(format.frame_samples()) {}
+    explicit frame_facts(const waveform& format);
 
-    /// `view` must still hold the frame.
-    dictionary describe(const synced_frame& frame, const stream_view& view);
+    /// Call it before the synchroniser is asked for the next frame.
+    dictionary describe(const synced_frame& frame);
 
     /// Looks at the antennas if no frame has come for a long time.
     void check_if_idle(const stream_view& view);
@@ -27,14 +30,25 @@ public:
     /// Those of the last look.
     const std::vector<antenna_fault>& faults() const { return d_faults; }
 
+    /// The front end's, at the last frame.
+    const front_end_findings& findings() const { return d_findings; }
+
 private:
-    void check_antennas(const stream_view& view, int64_t position);
+    void check_antennas(input_planes samples, size_t count);
+    void survey_interferers(const synced_frame& frame);
 
     size_t d_frame; ///< samples
     uint64_t d_described = 0;
     int64_t d_last_activity = 0; ///< the position of the last frame or look
     std::vector<antenna_fault> d_faults;
     pmt::pmt_t d_sentences;
+
+    std::unique_ptr<interferer_survey> d_survey;
+    uint64_t d_next_survey = 0;     ///< the first frame on which it may run again
+    uint64_t d_last_interfered = 0; ///< the last frame that showed an interferer
+    double d_signal_power = 0;      ///< the most since the last survey
+    front_end_findings d_findings;
+    pmt::pmt_t d_interferers;
 };
 
 } // namespace gr::noncoherent

@@ -4,6 +4,7 @@
 #include "support/bad_samples.h"
 
 #include <algorithm>
+#include <span>
 
 namespace gr::noncoherent {
 
@@ -46,6 +47,14 @@ double preamble_periods::signal(size_t plane) const
 {
     return (energy(d_sums[plane], 2 * d_symbol) / (4.0 * d_symbol) - disturbance(plane)) /
            2;
+}
+
+size_t preamble_periods::clearest_plane() const
+{
+    std::vector<double> ratios(d_sums.planes());
+    for (size_t n = 0; n < ratios.size(); ++n)
+        ratios[n] = (signal(n) + disturbance(n)) / (disturbance(n) + 1e-30);
+    return std::ranges::max_element(ratios) - ratios.begin();
 }
 
 preamble_periods::estimate preamble_periods::after_whitening(size_t planes, size_t order)

@@ -30,6 +30,9 @@ public:
     double signal(size_t plane) const;
     double disturbance(size_t plane) const; ///< noise and interference
 
+    /// The plane with the most signal for its noise and interference.
+    size_t clearest_plane() const;
+
     struct estimate {
         whitening_filter filter; ///< whitens noise and interference alone
         double sinr;             ///< after it, summed over its outputs

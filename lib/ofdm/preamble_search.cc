@@ -5,6 +5,8 @@
 #include <boost/math/special_functions/beta.hpp>
 #include <volk/volk.h>
 
+#include <algorithm>
+
 namespace gr::noncoherent {
 
 namespace {
@@ -12,6 +14,9 @@ namespace {
 /// Runs of delays overlap, and amount to about this many independent tries in the length
 /// of one.
 constexpr double tries_per_run = 3;
+
+/// How often a window of noise is a clear sighting.
+constexpr double clear_rate = 1e-4;
 
 } // namespace
 
@@ -26,13 +31,18 @@ preamble_search::preamble_search(const waveform_settings& s, size_t antennas)
       d_power(d_size)
 {
     d_thresholds.resize(std::min(antennas, max_dimensions) + 1);
+    d_clear = d_thresholds;
     for (size_t dimensions = 1; dimensions < d_thresholds.size(); ++dimensions)
         for (size_t scale = 0; scale < d_widths.size(); ++scale) {
             const double share = static_cast<double>(d_widths[scale]) / d_size;
             const double terms = dimensions * s.carriers;
-            d_thresholds[dimensions][scale] = boost::math::ibetac_inv(
-                terms * share, terms * (1 - share),
-                pass_rate / d_widths.size() * share / tries_per_run);
+            const auto threshold = [&](double rate) {
+                return boost::math::ibetac_inv(terms * share, terms * (1 - share),
+                                               rate / d_widths.size() * share /
+                                                   tries_per_run);
+            };
+            d_thresholds[dimensions][scale] = threshold(pass_rate);
+            d_clear[dimensions][scale] = threshold(clear_rate);
         }
 }
 
@@ -45,7 +55,8 @@ void preamble_search::transform(input_planes samples)
     }
 }
 
-std::optional<int> preamble_search::look(const stream_view& view, int64_t position)
+std::optional<preamble_search::sighting> preamble_search::look(const stream_view& view,
+                                                               int64_t position)
 {
     view.copy(position, d_size, d_samples);
     transform(d_samples.in());
@@ -67,7 +78,8 @@ std::optional<int> preamble_search::look(const stream_view& view, int64_t positi
     for (size_t scale = 0; scale < d_widths.size(); ++scale) {
         const peak_window<float> peak(d_power, d_widths[scale]);
         if (peak.sum > d_thresholds[dimensions][scale] * sum)
-            return (peak.first + d_widths[scale] / 2) % d_size;
+            return sighting{static_cast<int>((peak.first + d_widths[scale] / 2) % d_size),
+                            peak.sum > d_clear[dimensions][scale] * sum};
     }
     return std::nullopt;
 }

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <optional>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -25,15 +26,19 @@ public:
 
     preamble_search(const waveform_settings& settings, size_t antennas);
 
-    /// The delay, in samples from `position`, around which the correlation gathers.
-    std::optional<int> look(const stream_view& view, int64_t position);
+    struct sighting {
+        int delay;  ///< in samples from the window, around which the correlation gathers
+        bool clear; ///< whether it also passes a threshold that noise hardly ever does
+    };
+
+    std::optional<sighting> look(const stream_view& view, int64_t position);
 
 private:
     void transform(input_planes samples);
 
     size_t d_size;
-    std::array<size_t, 2> d_widths;                 ///< for one path, and for many
-    std::vector<std::array<float, 2>> d_thresholds; ///< by number of dimensions
+    std::array<size_t, 2> d_widths; ///< for one path, and for many
+    std::vector<std::array<float, 2>> d_thresholds, d_clear; ///< by number of dimensions
     fourier d_transform;
     preamble_correlator d_correlator;
     spatial_whitener d_whitener;

@@ -5,6 +5,7 @@
 #include "ofdm/preamble_periods.h"
 
 #include <algorithm>
+#include <vector>
 
 namespace gr::noncoherent {
 

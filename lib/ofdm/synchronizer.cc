@@ -1,55 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/synchronizer.h"
-#include "support/require.h"
+#include "spatial/filter.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::noncoherent {
 
 namespace {
 
-/// Of one sample clock against another: ten times that of two cheap crystals.
-constexpr double max_drift = 500e-6;
+/// A check costs about as much as a frame. Antennas that are in step stay so, unless one
+/// radio drops samples; those that need corrections drift, and are checked on each frame.
+constexpr uint64_t frames_between_alignments = 128;
 
-/// The drift is a running mean over at most this many frames, so that it follows a
-/// crystal that warms up.
-constexpr int drift_memory = 60;
+/// Samples without a frame before the antennas are surveyed. Each interval is twice the
+/// last, up to the longest, so that an idle receiver spends under 1% of its time on this.
+constexpr int64_t first_idle_interval = 1 << 20, longest_idle_interval = 1 << 24;
 
-/// The mean starts as if this many frames had shown no drift, since one measurement is
-/// far too noisy.
-constexpr int drift_prior = 4;
-
-/// How far the drift may be wrong when it is carried across a break in the stream.
-constexpr double drift_error = 1e-4;
-
-/// The carrier offset that the front end reaches, in subcarriers: that of two cheap
-/// crystals at 2.4 GHz, with the default waveform at 1 MS/s.
-constexpr int front_end_offset = 25;
-
-/// Symbols that are cleaned and searched at a time, at most. Each such stretch needs
-/// about twelve more around it.
-constexpr int longest_sweep = 48;
-
-/// A sweep is this many symbols shorter than a frame, so that the search has found a
-/// frame by the time that its last sample is there.
-constexpr int sweep_slack = 10;
-
-/// The false-alarm probability left for the second stage.
-double acquisition_false_alarms(const waveform_settings& s, const sync_options& options)
-{
-    require_range("false_alarm_rate", options.false_alarm_rate, 1e-15, 1e-3);
-    const int searches = options.front_end ? 3 : 1; // plain, nulled and erased
-    return std::min(1.0, options.false_alarm_rate * (s.fft_size + s.cyclic_prefix) /
-                             (searches * preamble_search::pass_rate));
-}
-
-int offset_reach(const waveform_settings& s, const sync_options& options)
-{
-    const int most = s.carriers / 4;
-    return std::max(in_range("max_carrier_offset", options.max_carrier_offset, 0, most),
-                    options.front_end ? std::min(front_end_offset, most) : 0);
-}
+/// Only a strong interferer hides frames, and this many samples show one.
+constexpr size_t idle_excerpt = 4096;
 
 } // namespace
 
@@ -57,191 +27,156 @@ synchronizer::synchronizer(const waveform_settings& s,
                            size_t antennas,
                            const sync_options& options)
     : d_size(s.fft_size),
-      d_prefix(s.cyclic_prefix),
-      d_symbol(d_size + d_prefix),
-      d_frame((preamble_length(s) + s.data_symbols) * d_symbol),
-      d_search(s, antennas),
-      d_acquisition(s, acquisition_false_alarms(s, options), offset_reach(s, options)),
-      d_demodulator(s),
-      d_sweep(std::min<int64_t>(longest_sweep, d_frame / d_symbol - sweep_slack) *
-              d_symbol)
+      d_finder(s, antennas, options),
+      d_idle_interval(first_idle_interval)
 {
-    // A larger array has enough antennas to spend one on each echo.
-    if (options.front_end && antennas <= max_dimensions) {
-        d_search_cleaner.emplace(s);
-        d_frame_cleaner.emplace(s);
-    }
+    if (options.front_end && antennas > 1 && antennas <= max_dimensions)
+        d_aligner.emplace(antennas, s.fft_size);
+}
+
+std::vector<antenna_correction> synchronizer::corrections() const
+{
+    return d_aligner ? d_aligner->stream().corrections()
+                     : std::vector<antenna_correction>();
+}
+
+antenna_correction synchronizer::first_correction() const
+{
+    return d_aligner ? d_aligner->stream().corrections()[0] : antenna_correction();
 }
 
 int64_t synchronizer::oldest_needed() const
 {
-    const int64_t position =
-        d_search_cleaner ? std::min(d_position, d_swept) : d_position;
-    return std::max<int64_t>(0, position - lookback());
+    const int64_t oldest = d_finder.oldest_needed();
+    return d_aligner ? d_aligner->stream().oldest_needed(oldest) : oldest;
 }
 
-int64_t synchronizer::lookback() const { return 2 * d_symbol + d_acquisition.margin(); }
-
-int64_t synchronizer::lookahead() const
+int64_t synchronizer::earliest_start() const
 {
-    return d_acquisition.margin() + sync_symbols * d_symbol;
+    // A survey can take the search back to its own start, and delay antenna 0 as much.
+    const bool surveying = d_aligner && d_aligner->survey_end();
+    return d_finder.oldest_needed() - first_correction().delay -
+           (surveying ? 3 * max_antenna_lag : 0);
 }
 
 int64_t synchronizer::end_needed() const
 {
-    if (d_pending)
-        return d_demodulator.end_of(*d_pending, d_drift);
-    return d_expected.value_or(d_position) + lookahead();
-}
-
-int64_t synchronizer::longest_view() const
-{
-    return std::llround(d_frame * (1 + max_drift)) + 2 * lookahead();
+    if (!d_aligner)
+        return d_finder.end_needed();
+    const int64_t end =
+        d_waiting ? next_event() : d_aligner->stream().raw_end(d_finder.end_needed());
+    // The aligner takes what is more than a view can hold into a store of its own.
+    return std::min(end, oldest_needed() + longest_view());
 }
 
 void synchronizer::mark_break(int64_t position, int64_t missing)
 {
-    d_breaks.push_back({position, missing});
+    d_finder.mark_break(position + first_correction().delay, missing);
 }
 
-std::optional<detection> synchronizer::look(const stream_view& view, int64_t window)
+/// The raw position at which a survey begins or ends. The search is shown nothing beyond
+/// it until then, so that the two take turns in the same order for any cuts.
+int64_t synchronizer::next_event() const
 {
-    const auto delay = d_search.look(view, window);
-    if (!delay)
-        return std::nullopt;
-    // The window lies in the first root, so the frame began up to a symbol before it.
-    return d_acquisition.acquire(view, window + *delay - d_prefix - d_size, 1);
+    return d_aligner->survey_end().value_or(d_next_idle_survey);
 }
 
-void synchronizer::try_expected(const stream_view& view, int64_t start)
+void synchronizer::finish_survey(const stream_view& view)
 {
-    const auto find = [&](const stream_view& samples) {
-        return d_acquisition.acquire(samples, start, 0);
-    };
-    accept(find(view), false);
-    if (!d_pending && d_search_cleaner &&
-        d_search_cleaner->could_hide_frame(view, start + d_prefix, start + lookahead()))
-        accept(
-            d_search_cleaner->search(view, start - lookback(), start + lookahead(), find),
-            true);
-}
-
-/// Searches again, in cleaned samples, the windows that have given nothing.
-void synchronizer::sweep(const stream_view& view)
-{
-    const int64_t first = d_swept, end = first + d_sweep;
-    d_swept = end;
-    const auto find = [&](const stream_view& samples) {
-        std::optional<detection> found;
-        for (int64_t window = first; window < end && !(found && is_new(*found));
-             window += d_symbol)
-            found = look(samples, window);
-        return found;
-    };
-    if (d_search_cleaner->could_hide_frame(view, first, end + 2 * d_symbol))
-        accept(d_search_cleaner->search(view, std::max<int64_t>(0, first - lookback()),
-                                        end - d_symbol + lookahead(), find),
-               true);
-}
-
-void synchronizer::search(const stream_view& view)
-{
-    if (d_expected) {
-        try_expected(view, *std::exchange(d_expected, std::nullopt));
-        return;
+    d_next_idle_survey = next_event() + d_idle_interval;
+    d_idle_interval = std::min(2 * d_idle_interval, longest_idle_interval);
+    d_checked = std::exchange(d_waiting, false);
+    if (const auto change = d_aligner->finish_survey(view)) {
+        d_finder.search_again(change->begin, change->shift);
+        d_checked = false;
+        d_until_check = 0;
     }
-    accept(look(view, std::exchange(d_position, d_position + d_symbol)), false);
-    if (!d_pending && d_search_cleaner && d_position >= d_swept + d_sweep)
-        sweep(view);
-    while (!d_pending && !d_breaks.empty() && d_breaks.front().position < oldest_needed())
-        pass_break();
 }
 
-void synchronizer::pass_break()
+void synchronizer::handle_event(const stream_view& view)
 {
-    d_missing += d_breaks.front().missing;
-    d_broken = true;
-    d_breaks.pop_front();
+    if (d_aligner->survey_end())
+        finish_survey(view);
+    else
+        d_aligner->begin_survey(std::nullopt, d_next_idle_survey, idle_excerpt,
+                                d_finder.oldest_needed());
 }
 
-bool synchronizer::is_new(const detection& found) const
+/// Checks the antennas on the frame that has been found, if that is due. False if the
+/// frame must be shown again, or wait.
+bool synchronizer::antennas_in_step(const stream_view& aligned)
 {
-    return found.first_window >= 0 &&
-           !(d_last_start && found.start < *d_last_start + 2 * d_symbol);
-}
+    const bool due = d_until_check == 0 || d_aligner->stream().corrects() ||
+                     d_finder.found_on_one_antenna();
+    if (std::exchange(d_checked, true) || !due)
+        return true;
+    d_until_check = frames_between_alignments;
 
-void synchronizer::accept(const std::optional<detection>& found, bool hidden)
-{
-    if (!found || !is_new(*found))
-        return;
-    while (!d_breaks.empty() && d_breaks.front().position <= found->first_window)
-        pass_break();
-
-    if (d_last_start) {
-        const double elapsed = found->start - *d_last_start + d_missing;
-        const double frames = std::round(elapsed / (d_frame * (1 + d_drift)));
-        const double slip = elapsed - frames * d_frame * (1 + d_drift);
-        if (d_broken && frames >= 1 && std::abs(slip) < d_prefix + drift_error * elapsed)
-            d_dropped += static_cast<uint64_t>(frames) - 1;
-        if (!d_broken && frames == 1 &&
-            std::abs(slip) < d_prefix / 4.0 + max_drift * d_frame) {
-            d_drift_samples = std::min(d_drift_samples + 1, drift_memory);
-            d_drift =
-                std::clamp(d_drift + slip / d_frame / (d_drift_samples + drift_prior),
-                           -max_drift, max_drift);
-        }
+    const antenna_matcher::excerpt part = d_finder.excerpt(aligned);
+    switch (d_aligner->check(part, d_finder.oldest_needed())) {
+    case array_aligner::verdict::in_step:
+        return true;
+    case array_aligner::verdict::adjusted:
+        d_finder.measure_again();
+        return false;
+    case array_aligner::verdict::astray:
+        d_aligner->begin_survey(part.reference, part.position, part.count,
+                                d_finder.oldest_needed());
+        d_waiting = true;
     }
-    d_missing = 0;
-    d_broken = false;
-    d_last_start = found->start;
-    d_pending = found;
-    d_hidden = hidden;
-    d_swept = d_position = std::llround(found->start) + 2 * d_symbol;
+    return false;
 }
 
-synced_frame synchronizer::demodulate(const stream_view& view,
-                                      const detection& found,
-                                      output_planes out)
+synced_frame synchronizer::deliver(const stream_view& aligned, output_planes out)
 {
-    synced_frame frame{found, -1e6 * d_drift};
-    if (d_frame_cleaner)
-        frame.cleaning = d_frame_cleaner->clean(
-            view, found, d_demodulator.end_of(found, d_drift), d_hidden);
-    if (!frame.cleaning) {
-        // Searching the body of an undisturbed frame again would only clean the frame.
-        d_swept = std::llround(found.start) + d_frame + d_prefix;
-        d_demodulator.demodulate(view, found, d_drift, out);
-        return frame;
-    }
+    const auto [delay, frequency] = first_correction();
+    d_aligner->cancel_survey();
+    d_idle_interval = first_idle_interval;
+    d_next_idle_survey =
+        d_aligner->stream().raw_end(d_finder.end_needed()) + d_idle_interval;
+    d_checked = false;
+    d_until_check -= std::min<uint64_t>(1, d_until_check);
 
-    // The filter has changed the echoes, and left a better preamble to measure.
-    const stream_view cleaned = d_frame_cleaner->cleaned();
-    const auto again = d_acquisition.acquire(cleaned, std::llround(found.start), 0);
-    if (again && again->first_window >= cleaned.begin &&
-        d_demodulator.end_of(*again, d_drift) <= cleaned.end)
-        frame.found = *again;
-    d_demodulator.demodulate(cleaned, frame.found, d_drift, out);
+    synced_frame frame = d_finder.demodulate(aligned, out);
+    frame.found.start -= delay;
+    frame.found.first_window -= delay;
+    frame.found.carrier_offset += frequency * d_size;
+    frame.steps = steps_of(d_aligner->stream().corrections(), d_size);
     return frame;
 }
 
 std::optional<synced_frame> synchronizer::next_frame(const stream_view& view,
                                                      output_planes out)
 {
-    while (view.end >= end_needed()) {
-        if (!d_pending) {
-            search(view);
+    if (!d_aligner)
+        return d_finder.find(view) ? std::optional(d_finder.demodulate(view, out))
+                                   : std::nullopt;
+
+    aligned_stream& stream = d_aligner->stream();
+    for (;;) {
+        const bool event_in_view = view.end >= next_event();
+        if (d_waiting) {
+            stream.kept(view, next_event());
+            if (!event_in_view && view.more)
+                return std::nullopt;
+            finish_survey(view);
             continue;
         }
-        const bool cut = !d_breaks.empty() && d_breaks.front().position < end_needed();
-        const detection found = *std::exchange(d_pending, std::nullopt);
-        if (cut) {
-            ++d_dropped;
-            continue;
+
+        const int64_t wanted = d_finder.end_needed() + longest_view();
+        const stream_view aligned =
+            stream.show({view.planes, view.begin, std::min(view.end, next_event()),
+                         view.more || event_in_view},
+                        d_finder.oldest_needed(), wanted);
+        if (d_finder.find(aligned)) {
+            if (antennas_in_step(aligned))
+                return deliver(aligned, out);
+        } else if (aligned.end < wanted) {
+            if (!event_in_view && (view.more || !d_aligner->survey_end()))
+                return std::nullopt;
+            handle_event(view);
         }
-        d_expected = std::llround(found.start + d_frame * (1 + d_drift));
-        return demodulate(view, found, out);
     }
-    return std::nullopt;
 }
 
 } // namespace gr::noncoherent

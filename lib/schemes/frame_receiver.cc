@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <future>
+#include <optional>
 #include <thread>
+#include <utility>
 
 namespace gr::noncoherent {
 namespace {
@@ -123,7 +125,7 @@ void frame_receiver::receive(const stream_view& samples, const delivery& deliver
             const auto found = sync.next_frame(samples, symbols.out());
             if (!found)
                 break;
-            batch.push_back({advanced(symbols.in(), 0), facts.describe(*found, samples)});
+            batch.push_back({advanced(symbols.in(), 0), facts.describe(*found)});
         }
         decode(batch, false, deliver);
     } while (batch.size() == buffers.size());

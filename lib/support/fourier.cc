@@ -3,7 +3,11 @@
 
 #include <gnuradio/fft/fft.h>
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
 #include <optional>
+#include <span>
 
 namespace gr::noncoherent {
 
@@ -35,6 +39,14 @@ const cfloat* fourier::run(const cfloat* from)
 {
     std::copy_n(from, d_size, d_input);
     return run();
+}
+
+std::vector<float> hann_window(size_t length)
+{
+    std::vector<float> window(length);
+    for (size_t t = 0; t < length; ++t)
+        window[t] = 0.5 - 0.5 * std::cos(two_pi * t / length);
+    return window;
 }
 
 void fill_phasors(std::span<cfloat> out, double start, double step, double scale)

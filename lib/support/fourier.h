@@ -4,6 +4,8 @@
 #include "support/samples.h"
 
 #include <memory>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -37,6 +39,9 @@ inline size_t bin_of(int frequency, int size)
 {
     return frequency < 0 ? frequency + size : frequency;
 }
+
+/// The periodic Hann window, which adds up to 1 at a hop of half its length.
+std::vector<float> hann_window(size_t length);
 
 /// out[n] = scale exp(2 pi j (start + n step)), with start and step in turns.
 void fill_phasors(std::span<cfloat> out, double start, double step, double scale = 1);

@@ -13,6 +13,7 @@ struct stream_view {
     input_planes planes;
     int64_t begin; ///< the position of planes[n][0]
     int64_t end;
+    bool more = false; ///< whether the stream goes on beyond `end`
 
     const cfloat* at(size_t plane, int64_t position) const
     {

@@ -2,6 +2,10 @@
 #pragma once
 
 #include <gnuradio/noncoherent/analysis.h>
+#include <gnuradio/noncoherent/front_end.h>
+
+#include <cstdint>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -16,6 +20,7 @@ struct sync_statistics {
     double carrier_offset = 0; ///< of the last frame, in subcarriers
     double clock_ppm = 0;      ///< how much faster the transmitter's sample clock runs
     std::vector<antenna_fault> antenna_faults; ///< at the last check
+    front_end_findings front_end;              ///< at the last frame
 };
 
 /// Counts since the flowgraph started.

@@ -4,6 +4,8 @@
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/link_statistics.h>
 
+#include <memory>
+
 namespace gr::noncoherent {
 
 /// Finds a link's frames in the samples of N antennas, and emits their subcarriers.
@@ -12,15 +14,26 @@ namespace gr::noncoherent {
 /// a tone neither hides a frame nor triggers it, and the level does not matter. It
 /// removes the carrier offset, the clock drift and the mean delay.
 ///
+/// Its front end brings antennas from separate radios into step, and removes interferers
+/// that beams alone cannot (docs/interference.md). Where nothing calls for it, the
+/// antennas pass unchanged.
+///
 /// In: N ports of complex samples. An rx_time tag on port 0 that shows a gap, or a new
 /// rx_freq, drops the frame that it falls in.
 /// Out: N ports of `carriers` complex values, in whole frames of frame_symbols() items,
 /// preamble first. A frame's first item has the tag "frame" on every port, a dictionary:
-///   sample          where the frame starts in the input
+///   sample          where the frame starts on port 0
 ///   carrier_offset  subcarriers
 ///   clock_ppm       measured over back-to-back frames; 0 until there have been some
 ///   detection       the detector's statistic: 1 in noise, at most the number of carriers
 ///   antenna_faults  a vector of sentences, such as "antenna 2 is dead"
+///   antenna_lags    for each antenna, the samples by which it is later than antenna 0
+///   antenna_offsets the same for its carrier offset, in subcarriers
+///   interferers     a vector of dictionaries with the members of interferer_report
+///   filter_taps     the length of the front end's filter. Unless it is 0, the ports
+///   carry
+///                   that filter's outputs for this frame, and not the antennas
+///   erased          the share of the frame that was blanked or cut out
 ///   rx_time         if the input has had rx_time and rx_rate tags
 /// Messages out, "events": a dictionary with "event" ("gap" or "retune"), "sample" and
 /// "missing" (samples).
@@ -33,6 +46,9 @@ public:
 
     /// \param false_alarm_rate    false frames per sample, at most; 1e-15 to 1e-3
     /// \param max_carrier_offset  subcarriers; up to a quarter of the carriers
+    /// \param front_end           with it, the search also reaches at least 25
+    /// subcarriers,
+    ///                            if the waveform has a hundred carriers
     static sptr make(const waveform& format,
                      int num_antennas,
                      double false_alarm_rate = 1e-10,

@@ -25,7 +25,8 @@ void bind_statistics(py::module& module)
                       "Of the last frame, in subcarriers.")
         .def_readonly("clock_ppm", &sync::clock_ppm,
                       "How much faster the transmitter's clock runs.")
-        .def_readonly("antenna_faults", &sync::antenna_faults, "At the last check.");
+        .def_readonly("antenna_faults", &sync::antenna_faults, "At the last check.")
+        .def_readonly("front_end", &sync::front_end, "Its findings at the last frame.");
 
     using decoder = decoder_statistics;
     py::class_<decoder>(module, "decoder_statistics",

@@ -9,6 +9,7 @@ void bind_simulation(py::module& module);
 void bind_multiuser(py::module& module);
 void bind_tdd(py::module& module);
 void bind_grassmann(py::module& module);
+void bind_front_end(py::module& module);
 void bind_arrays(py::module& module);
 
 } // namespace gr::noncoherent
@@ -26,6 +27,7 @@ PYBIND11_MODULE(noncoherent_python, module)
     bind_waveform(module);
     bind_analysis(module);
     bind_spatial(module);
+    bind_front_end(module);
     bind_link(module);
     bind_channel(module);
     bind_simulation(module);

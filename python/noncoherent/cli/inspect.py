@@ -6,6 +6,7 @@ import contextlib
 from typing import Iterator
 
 from .. import noncoherent_python as nc
+from .findings import describe_findings, findings_report
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
 from .outputs import refuse_overwriting, replacing
 from .progress import showing_progress
@@ -37,6 +38,13 @@ def sound(reader: nc.recording_reader, args: argparse.Namespace) -> nc.channel_s
         raise ValueError("--sound found no frame; check --waveform and --link-id")
     reader.seek(0)
     return sounding
+
+
+def survey_front_end(reader: nc.recording_reader, args: argparse.Namespace) -> dict:
+    """Leaves the reader at its start."""
+    survey = nc.survey_front_end(reader, chosen_waveform(args))
+    reader.seek(0)
+    return {**findings_report(survey.found), "frames_seen": survey.frames}
 
 
 def sounding_report(sounding: nc.channel_sounding) -> dict:
@@ -71,6 +79,11 @@ def describe(result: dict) -> Iterator[str]:
     yield f"eigenvalues  {row(result['eigenvalue_shares'], '.3f')} of the power"
     for fault in result["antenna_faults"]:
         yield f"fault        {fault['description']}"
+    if "interferers" in result:
+        # With no frame to go by, the signal cannot be told from the interferers.
+        source = "interferer" if result["frames_seen"] else "source"
+        for heading, sentence in describe_findings(result, source):
+            yield f"{heading:<13}{sentence}"
     if "sounding" in result:
         yield f"sounding     {counted(result['sounding']['frames'], 'frame')}; delays in samples"
         paths = "{power_db:.1f} dBFS, mean delay {mean_delay:+.1f}, RMS spread {delay_spread:.1f}"
@@ -86,6 +99,8 @@ def run(args: argparse.Namespace) -> int:
         if args.plot:
             refuse_overwriting(args.plot, info.files + waveform_files(args))
             picture = stack.enter_context(replacing(args.plot))
+        # A pipe cannot be read twice.
+        front_end = None if info.samples is None else survey_front_end(reader, args)
         sounding = None if args.sound is None else sound(reader, args)
         with showing_progress("inspecting", reader.position, info.samples):
             survey = nc.survey_recording(reader)
@@ -111,6 +126,7 @@ def run(args: argparse.Namespace) -> int:
         "power_db": survey.power_db,
         "eigenvalue_shares": survey.eigenvalue_shares,
         "antenna_faults": describe_faults(survey.faults),
+        **(front_end or {}),
     }
     if "scheme" in args:  # which only restore_link() gives this command
         users = counted(args.users, "user")

@@ -1,0 +1,302 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/frame_finder.h"
+#include "support/require.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+namespace gr::noncoherent {
+
+namespace {
+
+/// Of one sample clock against another: ten times that of two cheap crystals.
+constexpr double max_drift = 500e-6;
+
+/// The drift is a running mean over at most this many frames, so that it follows a
+/// crystal that warms up.
+constexpr int drift_memory = 60;
+
+/// The mean starts as if this many frames had shown no drift, since one measurement is
+/// far too noisy.
+constexpr int drift_prior = 4;
+
+/// How far the drift may be wrong when it is carried across a break in the stream.
+constexpr double drift_error = 1e-4;
+
+/// The carrier offset that the front end reaches, in subcarriers: that of two cheap
+/// crystals at 2.4 GHz, with the default waveform at 1 MS/s.
+constexpr int front_end_offset = 25;
+
+/// Symbols that are cleaned and searched at a time, at most. Each such stretch needs
+/// about twelve more around it.
+constexpr int longest_sweep = 48;
+
+/// A sweep is this many symbols shorter than a frame, so that the search has found a
+/// frame by the time that its last sample is there.
+constexpr int sweep_slack = 10;
+
+/// The false-alarm probability left for the second stage.
+double acquisition_false_alarms(const waveform_settings& s, const sync_options& options)
+{
+    require_range("false_alarm_rate", options.false_alarm_rate, 1e-15, 1e-3);
+    const int searches = options.front_end ? 3 : 1; // plain, nulled and erased
+    return std::min(1.0, options.false_alarm_rate * (s.fft_size + s.cyclic_prefix) /
+                             (searches * preamble_search::pass_rate));
+}
+
+int offset_reach(const waveform_settings& s, const sync_options& options)
+{
+    const int most = s.carriers / 4;
+    return std::max(in_range("max_carrier_offset", options.max_carrier_offset, 0, most),
+                    options.front_end ? std::min(front_end_offset, most) : 0);
+}
+
+} // namespace
+
+frame_finder::frame_finder(const waveform_settings& s,
+                           size_t antennas,
+                           const sync_options& options)
+    : d_size(s.fft_size),
+      d_prefix(s.cyclic_prefix),
+      d_symbol(d_size + d_prefix),
+      d_frame((preamble_length(s) + s.data_symbols) * d_symbol),
+      d_search(s, antennas),
+      d_acquisition(s, acquisition_false_alarms(s, options), offset_reach(s, options)),
+      d_demodulator(s),
+      d_periods(s),
+      d_sweep(std::min<int64_t>(longest_sweep, d_frame / d_symbol - sweep_slack) *
+              d_symbol)
+{
+    // A larger array has enough antennas to spend one on each echo.
+    if (options.front_end && antennas <= max_dimensions) {
+        d_search_cleaner.emplace(s);
+        d_frame_cleaner.emplace(s);
+    }
+}
+
+int64_t frame_finder::oldest_needed() const
+{
+    const int64_t position =
+        d_search_cleaner ? std::min(d_position, d_swept) : d_position;
+    return std::max<int64_t>(0, position - lookback());
+}
+
+int64_t frame_finder::lookback() const { return 2 * d_symbol + d_acquisition.margin(); }
+
+int64_t frame_finder::lookahead() const
+{
+    return d_acquisition.margin() + sync_symbols * d_symbol;
+}
+
+int64_t frame_finder::end_needed() const
+{
+    if (d_pending)
+        return d_demodulator.end_of(*d_pending, d_drift);
+    return d_expected.value_or(d_position) + lookahead();
+}
+
+int64_t frame_finder::longest_view() const
+{
+    return std::llround(d_frame * (1 + max_drift)) + 2 * lookahead();
+}
+
+void frame_finder::mark_break(int64_t position, int64_t missing)
+{
+    d_breaks.push_back({position, missing});
+}
+
+/// The window lies in the first root, so the frame began up to a symbol before it.
+int64_t frame_finder::guess_from(int64_t window,
+                                 const preamble_search::sighting& seen) const
+{
+    return window + seen.delay - d_prefix - d_size;
+}
+
+void frame_finder::try_window(const stream_view& view, int64_t window)
+{
+    const auto seen = d_search.look(view, window);
+    if (!seen)
+        return;
+    const int64_t guess = guess_from(window, *seen);
+    const auto found = d_acquisition.acquire(view, guess, 1);
+    accept(found, discovery::plain);
+    if (found || !seen->clear || !d_frame_cleaner || view.planes.size() == 1)
+        return;
+
+    // Antennas on separate oscillators can cancel each other in the second stage.
+    for (size_t n = 0; n < view.planes.size() && !d_pending; ++n)
+        accept(d_acquisition.acquire({view.planes.subspan(n, 1), view.begin, view.end},
+                                     guess, 1),
+               discovery::one_antenna);
+}
+
+void frame_finder::try_expected(const stream_view& view, int64_t start)
+{
+    const auto find = [&](const stream_view& samples) {
+        return d_acquisition.acquire(samples, start, 0);
+    };
+    accept(find(view), discovery::plain);
+    if (!d_pending && d_search_cleaner &&
+        d_search_cleaner->could_hide_frame(view, start + d_prefix, start + lookahead()))
+        accept(
+            d_search_cleaner->search(view, start - lookback(), start + lookahead(), find),
+            discovery::cleaned);
+}
+
+/// Searches again, in cleaned samples, the windows that have given nothing.
+void frame_finder::sweep(const stream_view& view, int64_t length)
+{
+    const int64_t first = d_swept, end = first + length;
+    d_swept = end;
+    const auto find = [&](const stream_view& samples) {
+        std::optional<detection> found;
+        for (int64_t window = first; window < end && !(found && is_new(*found));
+             window += d_symbol)
+            if (const auto seen = d_search.look(samples, window))
+                found = d_acquisition.acquire(samples, guess_from(window, *seen), 1);
+        return found;
+    };
+    if (d_search_cleaner->could_hide_frame(view, first, end + 2 * d_symbol))
+        accept(d_search_cleaner->search(view, std::max<int64_t>(0, first - lookback()),
+                                        end - d_symbol + lookahead(), find),
+               discovery::cleaned);
+}
+
+void frame_finder::search(const stream_view& view)
+{
+    if (d_expected) {
+        try_expected(view, *std::exchange(d_expected, std::nullopt));
+        return;
+    }
+    try_window(view, std::exchange(d_position, d_position + d_symbol));
+    if (!d_pending && d_search_cleaner && d_position >= d_swept + d_sweep)
+        sweep(view, d_sweep);
+    while (!d_pending && !d_breaks.empty() && d_breaks.front().position < oldest_needed())
+        pass_break();
+}
+
+void frame_finder::pass_break()
+{
+    d_missing += d_breaks.front().missing;
+    d_broken = true;
+    d_breaks.pop_front();
+}
+
+bool frame_finder::is_new(const detection& found) const
+{
+    return found.first_window >= 0 &&
+           !(d_last_start && found.start < *d_last_start + 2 * d_symbol);
+}
+
+void frame_finder::accept(const std::optional<detection>& found, discovery how)
+{
+    if (!found || !is_new(*found))
+        return;
+    while (!d_breaks.empty() && d_breaks.front().position <= found->first_window)
+        pass_break();
+
+    if (d_last_start) {
+        const double elapsed = found->start - *d_last_start + d_missing;
+        const double frames = std::round(elapsed / (d_frame * (1 + d_drift)));
+        const double slip = elapsed - frames * d_frame * (1 + d_drift);
+        if (d_broken && frames >= 1 && std::abs(slip) < d_prefix + drift_error * elapsed)
+            d_dropped += static_cast<uint64_t>(frames) - 1;
+        if (!d_broken && frames == 1 &&
+            std::abs(slip) < d_prefix / 4.0 + max_drift * d_frame) {
+            d_drift_samples = std::min(d_drift_samples + 1, drift_memory);
+            d_drift =
+                std::clamp(d_drift + slip / d_frame / (d_drift_samples + drift_prior),
+                           -max_drift, max_drift);
+        }
+    }
+    d_missing = 0;
+    d_broken = false;
+    d_last_start = found->start;
+    d_pending = found;
+    d_how = how;
+    d_swept = d_position = std::llround(found->start) + 2 * d_symbol;
+}
+
+bool frame_finder::find(const stream_view& view)
+{
+    for (;;) {
+        if (view.end < end_needed()) {
+            const int64_t unswept = (d_position - d_swept) / d_symbol * d_symbol;
+            if (view.more || d_pending || !d_search_cleaner || unswept <= 0)
+                return false;
+            sweep(view, unswept);
+        } else if (!d_pending) {
+            search(view);
+        } else if (std::exchange(d_stale, false)) {
+            if (const auto again =
+                    d_acquisition.acquire(view, std::llround(d_pending->start), 0);
+                again && again->first_window >= 0)
+                d_pending = again;
+        } else if (!d_breaks.empty() && d_breaks.front().position < end_needed()) {
+            d_pending.reset();
+            ++d_dropped;
+        } else {
+            return true;
+        }
+    }
+}
+
+antenna_matcher::excerpt frame_finder::excerpt(const stream_view& view)
+{
+    view.copy(d_pending->first_window, d_periods.length(), d_preamble);
+    d_periods.load(d_preamble.in(), d_pending->carrier_offset);
+    const int64_t first = d_pending->first_window + sync_symbols * d_symbol,
+                  end = end_needed();
+    return {{view.planes, view.begin, end},
+            d_periods.clearest_plane(),
+            first,
+            std::min<size_t>(end - first, antenna_matcher::longest_excerpt)};
+}
+
+void frame_finder::search_again(int64_t position, int64_t shift)
+{
+    d_pending.reset();
+    d_expected.reset();
+    d_last_start.reset();
+    if (d_last_given)
+        position = std::max(position, (*d_last_given += shift) + sync_symbols * d_symbol);
+    d_position = position;
+    d_swept = position + lookback(); // a filter must not be fitted across the start
+}
+
+synced_frame frame_finder::demodulate(const stream_view& view, output_planes out)
+{
+    const int64_t end = end_needed();
+    const detection found = *std::exchange(d_pending, std::nullopt);
+    d_last_given = std::llround(found.start);
+    d_expected = std::llround(found.start + d_frame * (1 + d_drift));
+
+    synced_frame frame{found, -1e6 * d_drift};
+    frame.samples.rows = advanced(view.planes, found.first_window - view.begin);
+    frame.samples.length = end - found.first_window;
+    if (d_frame_cleaner) {
+        frame.cleaning =
+            d_frame_cleaner->clean(view, found, end, d_how == discovery::cleaned);
+        frame.interfered = d_frame_cleaner->saw_interferer();
+        frame.signal_power = d_frame_cleaner->signal_power();
+    }
+    if (!frame.cleaning) {
+        // Searching the body of an undisturbed frame again would only clean the frame.
+        d_swept = *d_expected + d_prefix;
+        d_demodulator.demodulate(view, found, d_drift, out);
+        return frame;
+    }
+
+    // The filter has changed the echoes, and left a better preamble to measure.
+    const stream_view cleaned = d_frame_cleaner->cleaned();
+    const auto again = d_acquisition.acquire(cleaned, std::llround(found.start), 0);
+    if (again && again->first_window >= cleaned.begin &&
+        d_demodulator.end_of(*again, d_drift) <= cleaned.end)
+        frame.found = *again;
+    d_demodulator.demodulate(cleaned, frame.found, d_drift, out);
+    return frame;
+}
+
+} // namespace gr::noncoherent
