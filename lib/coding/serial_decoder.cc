@@ -2,6 +2,9 @@
 #include "coding/serial_decoder.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -136,6 +139,54 @@ std::pair<float, float> serial_decoder::exchanged(size_t i) const
 {
     const size_t window = d_inner_size / lanes, slot = i % window * lanes + i / window;
     return {d_input[slot], d_input_extrinsic[slot]};
+}
+
+float serial_decoder::data_odds(size_t step) const
+{
+    return d_data_odds[step % d_window * lanes + step / d_window];
+}
+
+error_event serial_decoder::overturn(size_t step, size_t data_bits) const
+{
+    // Likely events are shorter than `reach`, and a path needs `run_in` steps to settle.
+    constexpr size_t reach = 64, run_in = 48;
+    const size_t first = step - std::min(step, reach + run_in);
+    std::vector<std::array<float, 2>> llrs;
+    for (size_t k = first; k < std::min(d_window * lanes, step + reach + run_in); ++k) {
+        const float* odds = &d_outer_odds[k % d_window * 2 * lanes + k / d_window];
+        llrs.push_back({std::log(odds[0]), std::log(odds[lanes])});
+    }
+    const std::vector<uint8_t> inputs = likeliest_inputs(
+        d_outer, llrs, first == 0, step - first, data_odds(step) < 1 ? 0 : 1);
+    error_event event;
+    for (size_t k = step - std::min(step, reach); k < std::min(data_bits, step + reach);
+         ++k)
+        if ((inputs[k - first] == 1) != (data_odds(k) < 1))
+            event.push_back(k);
+    return event;
+}
+
+std::vector<error_event> serial_decoder::likely_errors(size_t data_bits,
+                                                       size_t count) const
+{
+    std::vector<std::pair<float, size_t>> doubtful; // the odds on each decision
+    for (size_t step = 0; step < data_bits; ++step)
+        if (const float odds = data_odds(step); odds > 0)
+            doubtful.emplace_back(std::max(odds, 1 / odds), step);
+    // The bits of one event are about equally doubtful, and it seldom has over 8.
+    const size_t searched = std::min(doubtful.size(), 8 * count);
+    std::partial_sort(doubtful.begin(), doubtful.begin() + std::ptrdiff_t(searched),
+                      doubtful.end());
+
+    std::vector<error_event> events;
+    for (size_t i = 0; i < searched && events.size() < count; ++i) {
+        const size_t step = doubtful[i].second;
+        if (std::ranges::none_of(events, [&](const error_event& event) {
+                return std::ranges::binary_search(event, step);
+            }))
+            events.push_back(overturn(step, data_bits));
+    }
+    return events;
 }
 
 void serial_decoder::decisions(std::span<uint8_t> data) const

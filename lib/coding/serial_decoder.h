@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/error_events.h"
 #include "coding/serial_code.h"
 
 #include <volk/volk_alloc.hh>
@@ -32,6 +33,11 @@ public:
     /// The current decisions: data_bytes() bytes.
     void decisions(std::span<uint8_t> data) const;
 
+    /// Up to `count` ways in which the first `data_bits` decisions may be wrong,
+    /// likeliest first. Each is where the best path that overturns a doubtful bit leaves
+    /// them.
+    std::vector<error_event> likely_errors(size_t data_bits, size_t count) const;
+
     /// For EXIT charts: the odds of accumulator input `i` that the last decode() had from
     /// the outer code, and those that it passed back.
     std::pair<float, float> exchanged(size_t i) const;
@@ -45,6 +51,8 @@ private:
     };
 
     void run_accumulator();
+    float data_odds(size_t step) const;
+    error_event overturn(size_t step, size_t data_bits) const;
     float product_of_copies(const repeated_bit& bit) const;
 
     kernels::trellis d_outer;

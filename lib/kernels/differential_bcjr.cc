@@ -92,7 +92,7 @@ private:
     /// gamma[t][p] = exp(Re(conj(point p) m_t)); opposite points have inverse weights.
     HWY_INLINE void weigh_phases(size_t T, const float* metric)
     {
-        constexpr float strongest = 12 * bits; // of |m_t|
+        constexpr float strongest = strongest_metric_per_bit * bits;
         vec peak = splat(strongest * strongest);
         for (size_t t = 0; t < T; ++t) {
             const vec re = load(metric + 2 * t * lanes),
@@ -224,6 +224,12 @@ void demodulate_tiles(unsigned order,
         demodulate_lanes<4, 20>(T, metric, prior, extrinsic, soft);
     else if (order == 8 && phases == 24)
         demodulate_lanes<8, 24>(T, metric, prior, extrinsic, soft);
+    else if (order == 2 && phases == 4)
+        demodulate_lanes<2, 4>(T, metric, prior, extrinsic, soft);
+    else if (order == 4 && phases == 4)
+        demodulate_lanes<4, 4>(T, metric, prior, extrinsic, soft);
+    else if (order == 8 && phases == 8)
+        demodulate_lanes<8, 8>(T, metric, prior, extrinsic, soft);
     else
         throw std::invalid_argument(
             "the tile kernel is not compiled for this phase grid");

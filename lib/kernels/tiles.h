@@ -12,6 +12,9 @@ namespace gr::noncoherent::kernels {
 inline constexpr size_t max_tile_size = 64;
 inline constexpr size_t max_modes = 16;
 
+/// The range of the odds allows a symbol's metric this magnitude for each of its bits.
+inline constexpr float strongest_metric_per_bit = 12;
+
 /// Reduces a tile's modes z_l to the one sequence m_t = 2 g^H z_t, so that a guess s_t at
 /// the received symbols has log-likelihood sum Re(conj(s_t) m_t).
 ///
@@ -31,8 +34,8 @@ void combine_modes(
     size_t count, size_t T, const float* modes, const float* soft, float* metric);
 
 /// Exact MAP over a trellis whose state is the received phase, on a grid of `phases`
-/// points around the circle. Built for (order, phases) = (2, 12), (4, 12), (4, 20), (8,
-/// 24).
+/// points around the circle. Built for (order, phases) = (2, 12), (4, 12), (4, 20) and
+/// (8, 24), and for a channel of known phase, (2, 4), (4, 4) and (8, 8).
 ///
 /// The bits of step t are the Gray code of the phase advance from symbol t to t + 1, most
 /// significant first. A metric too strong for the range of the odds is scaled down.

@@ -3,6 +3,8 @@
 #include "support/generator.h"
 #include "support/require.h"
 
+#include <bit>
+
 namespace gr::noncoherent {
 
 frame_code::frame_code(const waveform_settings& s, size_t channel_bits)
@@ -33,13 +35,44 @@ std::vector<uint8_t> frame_code::encode(byte_view content) const
     return d_code.encode(data);
 }
 
-bool frame_code::open(byte_string& decisions) const
+/// The CRC that was received, XOR the one that the content has.
+uint32_t frame_code::syndrome(byte_string decisions) const
 {
     scramble(decisions);
     byte_view trailer = byte_view(decisions).last(checksum_bytes);
-    const uint64_t sent = take_number(trailer, checksum_bytes);
+    return take_number(trailer, checksum_bytes) ^
+           checksum(byte_view(decisions).first(content_bytes()));
+}
+
+bool frame_code::open(byte_string& decisions) const
+{
+    const bool right = syndrome(decisions) == 0;
+    scramble(decisions);
     decisions.resize(content_bytes());
-    return sent == checksum(decisions);
+    return right;
+}
+
+/// A CRC is linear, so an event changes the syndrome alike whatever else is undone.
+void frame_code::repair(byte_string& decisions, std::span<const error_event> events) const
+{
+    const auto flip = [&](const error_event& event) {
+        for (const size_t bit : event)
+            decisions[bit / 8] ^= 0x80 >> bit % 8;
+    };
+    uint32_t left = syndrome(decisions);
+    std::vector<uint32_t> changes;
+    for (const error_event& event : events) {
+        flip(event);
+        changes.push_back(syndrome(decisions) ^ left);
+        flip(event);
+    }
+    // In the order of a Gray code, each combination is one event from the last.
+    unsigned tried = 0;
+    while (left != 0 && ++tried < 1u << events.size())
+        left ^= changes[std::countr_zero(tried)];
+    for (size_t i = 0; left == 0 && i < events.size(); ++i)
+        if ((tried ^ tried >> 1) >> i & 1)
+            flip(events[i]);
 }
 
 } // namespace gr::noncoherent

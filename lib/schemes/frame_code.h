@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/error_events.h"
 #include "coding/serial_code.h"
 #include "support/bytes.h"
 
@@ -24,10 +25,15 @@ public:
     /// Turns the decoder's decisions into the content, and says whether its CRC is right.
     bool open(byte_string& decisions) const;
 
+    /// Undoes in `decisions` the combination of `events` that makes the CRC right, if
+    /// there is one. Each combination passes by chance once in 2^32.
+    void repair(byte_string& decisions, std::span<const error_event> events) const;
+
 private:
     static constexpr size_t checksum_bytes = 4;
 
     void scramble(byte_string& data) const;
+    uint32_t syndrome(byte_string decisions) const;
 
     serial_code d_code;
     byte_string d_scrambler;

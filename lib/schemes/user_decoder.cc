@@ -21,6 +21,11 @@ constexpr float stall_share = 0.995f;
 /// Frames a few dB above threshold need no more than this.
 constexpr int hurried_iterations = 3;
 
+/// The CRC chooses among all combinations of this many error events. With one check for
+/// each of up to 80 iterations, a frame that should fail has 335 chances in 2^32 of
+/// passing, which is 8e-8.
+constexpr size_t repairable_events = 8;
+
 } // namespace
 
 user_decoder::user_decoder(int user,
@@ -100,9 +105,24 @@ bool user_decoder::finished() const
             d_errors_now >= errors_worth_checking);
 }
 
-user_result user_decoder::result(double snr)
+/// The code has a few light words, so now and then a frame settles on a wrong turning or
+/// two that no further iteration will undo.
+void user_decoder::repair_decisions()
+{
+    byte_string content(d_code.code().data_bytes());
+    d_decoder.decisions(content);
+    d_code.repair(content,
+                  d_decoder.likely_errors(8 * content.size(), repairable_events));
+    d_result.crc_ok = d_code.open(content);
+    if (d_result.crc_ok)
+        d_result.content = std::move(content);
+}
+
+user_result user_decoder::result(double snr, bool repair)
 {
     decide();
+    if (repair && started() && !decoded() && d_errors_now < errors_worth_checking)
+        repair_decisions();
     d_result.snr = snr;
     return d_result;
 }

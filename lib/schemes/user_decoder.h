@@ -52,6 +52,10 @@ public:
     /// Once decoded(), writes priors that are certain.
     void feed_back_decisions(std::span<float> priors) const;
 
+    /// Whether there has been an iteration, and so something to feed back.
+    bool started() const { return d_iterations > 0; }
+
+    bool heard() const { return d_result.heard; }
     bool decoded() const { return d_result.crc_ok; }
 
     /// Whether it has decoded, run out of iterations, or stopped improving.
@@ -65,11 +69,14 @@ public:
     /// Whether the last `span` iterations left more than the share `kept` of the errors.
     bool slower_than(float kept, int span = 1) const;
 
-    /// The outcome so far. A user that was never iterated was not heard.
-    user_result result(double snr);
+    /// The outcome; ask once for each frame. A user that was never iterated was not
+    /// heard.
+    /// @param repair  whether a frame with few errors may be finished with the CRC's help
+    user_result result(double snr, bool repair = true);
 
 private:
     void decide();
+    void repair_decisions();
 
     frame_code d_code;
     std::vector<int32_t> d_slots;

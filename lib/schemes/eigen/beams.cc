@@ -38,8 +38,7 @@ eigen_beams::eigen_beams(const frame_layout& layout, const combiner_options& opt
       d_method(options.method),
       d_combiner(layout.tile_size(), options),
       d_known(tiles_by_column(layout, true)),
-      d_all(tiles_by_column(layout, false)),
-      d_symbols(layout.background())
+      d_all(tiles_by_column(layout, false))
 {
 }
 
@@ -55,11 +54,12 @@ void eigen_beams::train(input_planes frame, tile_demodulator& demodulator)
         d_inputs = d_reduced.in();
     }
     std::fill(d_all.scales.begin(), d_all.scales.end(), 1);
+    const cfloat* known = d_layout.background().data();
     if (d_method == beam_method::paper)
-        d_subbands = {d_combiner.train_as_paper(d_inputs, d_known, d_symbols.data(),
-                                                {0, d_layout.size()})};
+        d_subbands = {
+            d_combiner.train_as_paper(d_inputs, d_known, known, {0, d_layout.size()})};
     else
-        d_subbands = d_combiner.train(d_inputs, d_known, d_symbols.data(),
+        d_subbands = d_combiner.train(d_inputs, d_known, known,
                                       finest_split(d_known, d_inputs.size(), 25));
     project(demodulator);
     demodulator.load(d_modes.in());
@@ -67,7 +67,20 @@ void eigen_beams::train(input_planes frame, tile_demodulator& demodulator)
 
 void eigen_beams::retrain(tile_demodulator& demodulator)
 {
-    estimate_symbols(demodulator);
+    d_symbols = d_layout.background();
+    demodulator.soft_symbols(d_symbols.data());
+    train_on_all(demodulator);
+}
+
+void eigen_beams::retrain(std::span<const cfloat> symbols, tile_demodulator& demodulator)
+{
+    d_symbols.assign(symbols.begin(), symbols.end());
+    train_on_all(demodulator);
+}
+
+void eigen_beams::train_on_all(tile_demodulator& demodulator)
+{
+    normalise_symbols();
     weigh_tiles();
     d_subbands = d_combiner.train(d_inputs, d_all, d_symbols.data(),
                                   finest_split(d_all, d_inputs.size(), 50));
@@ -111,11 +124,9 @@ void eigen_beams::project(const tile_demodulator& demodulator)
         zero_bad_samples(mode, d_layout.size());
 }
 
-/// Soft symbols with each tile brought to unit power, so that fitting them is a
-/// projection.
-void eigen_beams::estimate_symbols(const tile_demodulator& demodulator)
+/// Brings each tile's soft symbols to unit power, so that fitting them is a projection.
+void eigen_beams::normalise_symbols()
 {
-    demodulator.soft_symbols(d_symbols.data());
     const size_t T = d_layout.tile_size();
     for (auto rest = d_layout.data_positions(); !rest.empty(); rest = rest.subspan(T)) {
         float sum = 1e-20f;

@@ -24,6 +24,15 @@ public:
     /// hit alone.
     void retrain(tile_demodulator& demodulator);
 
+    /// The same with a plane of soft symbols from elsewhere.
+    void retrain(std::span<const cfloat> symbols, tile_demodulator& demodulator);
+
+    /// What a tile's modes were multiplied by: under 1 if an interferer hit it.
+    float tile_scale(size_t row, size_t column) const
+    {
+        return d_all.scales[d_all.first[column] + row];
+    }
+
     const std::vector<subband_beams>& subbands() const { return d_subbands; }
 
     /// The frame on the beams: [mode][symbol][carrier].
@@ -37,7 +46,8 @@ public:
 
 private:
     void project(const tile_demodulator& demodulator);
-    void estimate_symbols(const tile_demodulator& demodulator);
+    void train_on_all(tile_demodulator& demodulator);
+    void normalise_symbols();
     void weigh_tiles();
     float residual(size_t tile) const;
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/eigen/decoder.h"
+#include "schemes/repeat_snr.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace gr::noncoherent {
@@ -10,6 +12,13 @@ namespace {
 /// leaves this share of the errors, and happens only a few times.
 constexpr float retraining_pace = 0.7f;
 constexpr int max_retrainings = 3;
+
+/// Coherent demodulation is tried if a channel estimate from the known symbols alone
+/// keeps this share of the SNR. Soft symbols win back much of the rest.
+constexpr double least_coherence = 0.5;
+
+/// Above this SNR, what echoes change between a tile's carriers can pass for noise.
+constexpr double snr_limited_by_tiles = 20;
 
 } // namespace
 
@@ -33,45 +42,99 @@ eigen_decoder::eigen_decoder(const frame_layout& layout,
 
 frame_result eigen_decoder::decode(input_planes frame, bool hurry)
 {
-    // The paper's receiver does not retrain, and its soft symbols come from one mode
-    // alone.
-    const bool may_retrain = !hurry && d_options.beams.method != beam_method::paper &&
-                             d_options.demodulator != demodulator_kind::parallel;
+    // The paper's receiver has one loop and nothing more.
+    const bool as_paper = d_options.beams.method == beam_method::paper ||
+                          d_options.demodulator == demodulator_kind::parallel;
     d_user.start(hurry);
     d_demodulator.reset();
     d_beams.train(frame, d_demodulator);
-    for (int retrainings = 0;; d_user.feed_back(d_demodulator.priors())) {
-        d_demodulator.demodulate();
-        d_user.iterate(d_demodulator.extrinsic());
-        if (d_user.finished())
+    // Only known symbols can measure the SNR. Soft ones fit the noise too.
+    d_mode_snr = mode_snr();
+    const double snr = std::reduce(d_mode_snr.begin(), d_mode_snr.end());
+    d_coherent = false;
+
+    iterate();
+    for (int retrainings = 0; !d_user.finished(); iterate()) {
+        if (hurry || as_paper || !retraining_is_due(retrainings))
+            continue;
+        if (retrainings++ == 0 && decode_coherently(snr))
             break;
-        // Each retraining waits longer, for symbols that are better than the last had.
-        if (may_retrain && retrainings < max_retrainings &&
-            d_user.recent_iterations() >= 2 + 2 * retrainings &&
-            d_user.slower_than(retraining_pace)) {
-            d_beams.retrain(d_demodulator);
+        d_beams.retrain(d_demodulator);
+        d_user.forget_progress();
+    }
+    return frame_result({d_user.result(snr, !as_paper)});
+}
+
+/// One turn of the turbo loop.
+void eigen_decoder::iterate()
+{
+    if (d_user.started())
+        d_user.feed_back(d_demodulator.priors());
+    if (d_coherent)
+        d_demodulator.demodulate_coherently(d_tracker->metrics(),
+                                            d_layout.background().data());
+    else
+        d_demodulator.demodulate();
+    d_user.iterate(d_demodulator.extrinsic());
+}
+
+/// Each retraining waits longer, for symbols that are better than the last had.
+bool eigen_decoder::retraining_is_due(int retrainings) const
+{
+    return retrainings < max_retrainings &&
+           d_user.recent_iterations() >= 2 + 2 * retrainings &&
+           d_user.slower_than(retraining_pace);
+}
+
+/// Runs the loop on the tracker's channel, if that is good enough, until it gets no
+/// further. Returns whether that is the end of the frame.
+bool eigen_decoder::decode_coherently(double snr)
+{
+    if (!d_tracker)
+        d_tracker.emplace(d_layout, d_beams);
+    d_coherent = d_tracker->acquire() > least_coherence * snr;
+    if (!d_coherent)
+        return false;
+    d_user.forget_progress();
+    iterate();
+    for (int retrainings = 0; !d_user.finished(); iterate()) {
+        d_tracker->take_symbols(d_demodulator);
+        if (retraining_is_due(retrainings)) {
+            d_beams.retrain(d_tracker->symbols(), d_demodulator);
             d_user.forget_progress();
             ++retrainings;
         }
+        d_tracker->refine();
     }
-    const std::vector<double> snr = mode_snr();
-    return frame_result({d_user.result(std::reduce(snr.begin(), snr.end()))});
+    d_coherent = d_user.decoded() || d_user.out_of_iterations();
+    return d_coherent;
 }
 
 /// Each mode's signal over its noise and interference, as the mean over the band.
 std::vector<double> eigen_decoder::mode_snr() const
 {
     std::vector<double> snr(d_beams.modes().size());
-    for (const auto& subband : d_beams.subbands())
+    const size_t width = d_layout.tile_carriers();
+    for (const auto& subband : d_beams.subbands()) {
+        const size_t columns = subband.end_column - subband.first_column;
+        const double of_tiles = std::reduce(subband.snr.begin(), subband.snr.end());
+        double correction = 1;
+        if (of_tiles > snr_limited_by_tiles)
+            correction = std::max(
+                1.0, preamble_snr(d_beams.modes().first(subband.snr.size()),
+                                  d_layout.background(), d_layout.carriers(),
+                                  subband.first_column * width, columns * width) /
+                         of_tiles);
         for (size_t l = 0; l < subband.snr.size(); ++l)
-            snr[l] += subband.snr[l] * (subband.end_column - subband.first_column) /
-                      d_layout.columns();
+            snr[l] += correction * subband.snr[l] * columns / d_layout.columns();
+    }
     return snr;
 }
 
 void eigen_decoder::describe(const frame_result&, dictionary& telemetry) const
 {
-    telemetry.add("mode_snr_db", to_db(mode_snr()))
+    telemetry.add("mode_snr_db", to_db(d_mode_snr))
+        .add("coherent", d_coherent)
         .add("modes", d_beams.modes().size())
         .add("subbands", d_beams.subbands().size())
         .add("eigenvalues", d_beams.input_eigenvalues());

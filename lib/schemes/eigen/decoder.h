@@ -2,8 +2,10 @@
 #pragma once
 
 #include "schemes/eigen/beams.h"
+#include "schemes/eigen/channel_tracker.h"
 #include "schemes/user_decoder.h"
 
+#include <optional>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -16,7 +18,8 @@ struct eigen_options {
 
 /// The eigen receiver from a frame's symbols to its content: beams, and the turbo loop
 /// between tile demodulator and channel decoder. It estimates noise and mode powers from
-/// the frame itself, and takes any number of antennas.
+/// the frame itself, and takes any number of antennas. A frame that is slow to decode is
+/// demodulated coherently, if its channel is steady enough to follow.
 class eigen_decoder final : public frame_decoder
 {
 public:
@@ -29,6 +32,9 @@ public:
     void draw(input_planes frame, dictionary& picture) const override;
 
 private:
+    void iterate();
+    bool retraining_is_due(int retrainings) const;
+    bool decode_coherently(double snr);
     std::vector<double> mode_snr() const;
     std::vector<cfloat> phase_steps(input_planes planes) const;
 
@@ -37,6 +43,9 @@ private:
     eigen_beams d_beams;
     tile_demodulator d_demodulator;
     user_decoder d_user;
+    std::optional<channel_tracker> d_tracker; ///< made when a frame first needs it
+    std::vector<double> d_mode_snr;
+    bool d_coherent = false; ///< whether the last frame ended so
 };
 
 } // namespace gr::noncoherent

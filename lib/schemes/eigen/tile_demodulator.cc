@@ -6,6 +6,8 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 namespace gr::noncoherent {
 
@@ -77,6 +79,7 @@ float tile_demodulator::mode_scale(float snr) const
 void tile_demodulator::reset()
 {
     d_passes = 0;
+    d_soft_has_phase = false;
     std::fill(d_priors.begin(), d_priors.end(), 1);
 }
 
@@ -101,12 +104,40 @@ void tile_demodulator::demodulate()
         }
         float* soft = &d_soft[group * tile_floats()];
         kernels::combine_modes(d_modes, d_T, &d_samples[group * d_modes * tile_floats()],
-                               d_passes > 0 ? soft : nullptr, d_metric.data());
+                               d_soft_has_phase ? soft : nullptr, d_metric.data());
         kernels::differential_bcjr(d_order, phase_grid(d_order, d_kind, d_passes), d_T,
                                    d_metric.data(), &d_priors[group * bit_floats()],
                                    &d_extrinsic[group * bit_floats()], soft);
     }
     ++d_passes;
+    d_soft_has_phase = true;
+}
+
+void tile_demodulator::demodulate_coherently(const cfloat* metrics, const cfloat* symbols)
+{
+    [[maybe_unused]] const kernels::flush_denormals scope;
+    for (size_t group = 0; group < d_groups; ++group) {
+        const int32_t* index = &d_index[group * tile_floats()];
+        kernels::gather(reinterpret_cast<const float*>(metrics), {index, tile_floats()},
+                        d_metric.data());
+        // The first symbol is made as sure as the kernel allows, and no less so than any.
+        std::array<float, lanes> peak;
+        peak.fill(std::pow(kernels::strongest_metric_per_bit * d_bits, 2));
+        for (const float* m = d_metric.data(); m < d_metric.data() + tile_floats();
+             m += 2 * lanes)
+            for (size_t i = 0; i < lanes; ++i)
+                peak[i] = std::max(peak[i], m[i] * m[i] + m[lanes + i] * m[lanes + i]);
+        for (size_t i = 0; i < lanes; ++i) {
+            const cfloat first = symbols[index[i] / 2] * std::sqrt(peak[i]);
+            d_metric[i] = first.real();
+            d_metric[lanes + i] = first.imag();
+        }
+        kernels::differential_bcjr(d_order, std::max(4, d_order), d_T, d_metric.data(),
+                                   &d_priors[group * bit_floats()],
+                                   &d_extrinsic[group * bit_floats()],
+                                   &d_soft[group * tile_floats()]);
+    }
+    d_soft_has_phase = false;
 }
 
 void tile_demodulator::demodulate_modes_apart(size_t group)
@@ -129,9 +160,13 @@ void tile_demodulator::demodulate_modes_apart(size_t group)
 void tile_demodulator::soft_symbols(cfloat* plane) const
 {
     auto* floats = reinterpret_cast<float*>(plane);
-    for (size_t i = 0; i < d_index.size(); ++i)
-        if (i / tile_floats() * lanes + i % lanes < d_tiles)
-            floats[d_index[i]] = d_soft[i];
+    for (size_t group = 0; group < d_groups; ++group) {
+        const size_t tiles = std::min(lanes, d_tiles - group * lanes);
+        for (size_t at = group * tile_floats(); at < (group + 1) * tile_floats();
+             at += lanes)
+            for (size_t i = at; i < at + tiles; ++i)
+                floats[d_index[i]] = d_soft[i];
+    }
 }
 
 } // namespace gr::noncoherent

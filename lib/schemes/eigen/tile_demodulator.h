@@ -44,11 +44,16 @@ public:
     /// Updates extrinsic() from the samples and priors().
     void demodulate();
 
+    /// The same for a channel that is known, and with no need of load(). A PSK point x
+    /// has the log-likelihood Re(conj(x) metric). Both arguments are planes, and
+    /// `symbols` holds the first of each tile.
+    void demodulate_coherently(const cfloat* metrics, const cfloat* symbols);
+
     std::span<float> priors() { return d_priors; }
     std::span<const float> extrinsic() const { return d_extrinsic; }
 
-    /// Writes the posterior mean of each symbol, times its tile's unknown phase, to its
-    /// position in `plane`.
+    /// Writes the posterior mean of each symbol, times any unknown phase of its tile,
+    /// to its position in `plane`.
     void soft_symbols(cfloat* plane) const;
 
 private:
@@ -63,6 +68,7 @@ private:
     size_t d_groups; ///< of kernels::lanes tiles
     demodulator_kind d_kind;
     size_t d_modes = 0;
+    bool d_soft_has_phase = false; ///< whether d_soft is from demodulate()
     int d_passes = 0;              ///< over this frame
     volk::vector<int32_t> d_index; ///< [group][T][2][lanes], into a plane's floats
     volk::vector<float> d_samples; ///< [group][mode][T][2][lanes]

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/grassmann/decoder.h"
 #include "ofdm/preamble.h"
+#include "schemes/repeat_snr.h"
 #include "spatial/filter.h"
 
 #include <algorithm>
@@ -87,6 +88,31 @@ void grassmann_decoder::read_modes(input_planes frame)
     d_beams = std::move(filter);
 }
 
+/// The preamble gives the SNR, but meets the sum of the transmit antennas' channels,
+/// whose power is only roughly that which the tiles meet. Where the signal is strong
+/// enough to show in the total power, the tiles' own power corrects that.
+double grassmann_decoder::measure_snr(input_planes frame) const
+{
+    const size_t carriers = d_frame.carriers();
+    const double antennas = frame.size();
+    const double snr = preamble_snr(frame, d_frame.preamble(), carriers, 0, carriers);
+    if (snr < std::sqrt(antennas) / 2)
+        return std::max(0.01, snr);
+    const auto positions = d_frame.positions();
+    double of_preamble = 0, of_tiles = 0;
+    for (const cfloat* plane : frame) {
+        of_preamble += energy(plane, sync_symbols * carriers) / (sync_symbols * carriers);
+        float sum = 0;
+        for (const int32_t at : positions)
+            sum += std::norm(plane[at]);
+        of_tiles += sum / static_cast<double>(positions.size());
+    }
+    // A larger change than this is an interferer's.
+    const double ratio = of_tiles / of_preamble;
+    const bool plausible = ratio > 0.4 && ratio < 2.5;
+    return plausible ? std::max(snr / 4, (antennas + snr) * ratio - antennas) : snr;
+}
+
 /// One turbo iteration. A user that has decoded becomes certain, which may let the others
 /// move again.
 void grassmann_decoder::iterate(int user)
@@ -102,7 +128,8 @@ void grassmann_decoder::iterate(int user)
 frame_result grassmann_decoder::decode(input_planes frame, bool hurry)
 {
     read_modes(frame);
-    const double snr = from_db(d_demapper.load(d_tiles).snr_db) * d_tiles.antennas();
+    const double snr = measure_snr(frame);
+    d_demapper.load(d_tiles, to_db(snr / d_tiles.antennas()));
     for (user_decoder& user : d_users)
         user.start(hurry);
 

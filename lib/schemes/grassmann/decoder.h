@@ -25,6 +25,7 @@ public:
 
 private:
     void read_modes(input_planes frame);
+    double measure_snr(input_planes frame) const;
     void iterate(int user);
 
     grassmann_frame d_frame;

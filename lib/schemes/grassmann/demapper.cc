@@ -36,10 +36,10 @@ std::vector<int32_t> grassmann_demapper::bit_slots(int user) const
     return slots;
 }
 
-link_level grassmann_demapper::load(const tile_batch& tiles)
+void grassmann_demapper::load(const tile_batch& tiles, double likely_snr_db)
 {
     const kernels::flush_denormals flush;
-    const link_level level = d_model.estimate(tiles);
+    const link_level level = d_model.estimate(tiles, likely_snr_db);
     const link_level rounded{std::round(level.snr_db), level.noise_power};
     for (size_t group = 0; group < d_groups; ++group) {
         float peaks[lanes];
@@ -48,7 +48,6 @@ link_level grassmann_demapper::load(const tile_batch& tiles)
     }
     for (auto& odds : d_priors)
         std::fill(odds.begin(), odds.end(), 1);
-    return level;
 }
 
 std::span<const float> grassmann_demapper::joint_priors(size_t group,

@@ -18,7 +18,7 @@ public:
     std::vector<int32_t> bit_slots(int user) const;
 
     /// Estimates the level, scores every sum, and forgets all priors.
-    link_level load(const tile_batch& tiles);
+    void load(const tile_batch& tiles, double likely_snr_db);
 
     std::span<float> priors(int user) { return d_priors[user]; }
 

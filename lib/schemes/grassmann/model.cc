@@ -95,7 +95,7 @@ double joint_model::log_likelihood(const tile_batch& tiles,
            tiles.antennas() * tiles.length() * std::log(level.noise_power);
 }
 
-link_level joint_model::estimate(const tile_batch& tiles)
+link_level joint_model::estimate(const tile_batch& tiles, double start_db)
 {
     std::vector<size_t> groups(std::min<size_t>(32, tiles.groups()));
     double power = 0;
@@ -114,7 +114,7 @@ link_level joint_model::estimate(const tile_batch& tiles)
         return link_level{db, power / (1 + signal * from_db(db))};
     };
     const auto fit = [&](int db) { return log_likelihood(tiles, groups, level_at(db)); };
-    int& db = d_last_db;
+    int db = std::lround(std::clamp(start_db, 0.0, highest_model_db - 10.0));
     double below = fit(db - 1), here = fit(db), above = fit(db + 1);
     while (above > here && db < highest_model_db - 10) {
         below = here;

@@ -55,8 +55,9 @@ public:
                float* peaks);
 
     /// The maximum-likelihood level, from up to 512 of the tiles and nothing known of
-    /// their codewords. Silence gives the lowest SNR.
-    link_level estimate(const tile_batch& tiles);
+    /// their codewords. Silence gives the lowest SNR. The search climbs from
+    /// `start_db`; far below the truth, the likelihood is too flat for that.
+    link_level estimate(const tile_batch& tiles, double start_db);
 
 private:
     double log_likelihood(const tile_batch& tiles,
@@ -66,7 +67,6 @@ private:
     superposition d_users;
     size_t d_hypotheses;
     std::map<double, std::vector<float>> d_tables;
-    int d_last_db = 10; ///< where the next search starts
     volk::vector<float> d_likelihoods, d_ones;
 };
 

@@ -56,8 +56,9 @@ codeword_search::detect(input_planes y, size_t count, std::span<uint8_t* const> 
         d_tiles.locate_in_order(count);
     d_tiles.read(y, y.size());
     const link_level level =
-        estimates() ? d_model->estimate(d_tiles)
+        estimates() ? d_model->estimate(d_tiles, d_last_snr_db)
                     : link_level{d_settings.snr_db.value_or(0), d_settings.noise_power};
+    d_last_snr_db = level.snr_db;
     d_terms = d_tiles.terms(level.noise_power);
 
     // Half a decibel costs nothing measurable, and lets an estimate reuse the tables.

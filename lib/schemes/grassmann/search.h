@@ -43,6 +43,7 @@ private:
     method d_method;
     tile_batch d_tiles;
     kernels::score_terms d_terms{};
+    double d_last_snr_db = 10; ///< where the next estimate starts
     std::unique_ptr<joint_model> d_model;
     std::unique_ptr<detection_tree> d_tree;
     std::span<const float> d_joint_table;

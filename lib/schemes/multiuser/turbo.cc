@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/multiuser/turbo.h"
 #include "schemes/multiuser/fast_fading_model.h"
+#include "schemes/multiuser/pilot_sinr.h"
 
 #include <algorithm>
 
@@ -69,12 +70,25 @@ void multiuser_turbo::decode_under(fading_model& model)
         d_estimate = model.estimate();
 }
 
-std::vector<user_result> multiuser_turbo::results()
+/// Soft steps that the decoder could not mend make a user's SINR come out too low, so the
+/// pilots are asked. If nobody was heard, they are asked about everyone.
+void multiuser_turbo::measure_missing_users(size_t antennas, const patch_reader& read)
+{
+    const bool nobody = std::ranges::none_of(d_users, &user_decoder::heard);
+    for (size_t user = 0; user < d_users.size(); ++user)
+        if (!d_users[user].decoded() && (nobody || d_users[user].heard()))
+            d_estimate.sinr[user] =
+                std::max(d_estimate.sinr[user],
+                         pilot_sinr(d_code.layout(), user, d_estimate.rotations[user],
+                                    antennas, read));
+}
+
+std::vector<user_result> multiuser_turbo::results(bool repair)
 {
     std::vector<user_result> all;
     for (size_t user = 0; user < d_users.size(); ++user)
-        all.push_back(
-            d_users[user].result(d_estimate.sinr.empty() ? 0 : d_estimate.sinr[user]));
+        all.push_back(d_users[user].result(
+            d_estimate.sinr.empty() ? 0 : d_estimate.sinr[user], repair));
     return all;
 }
 
@@ -87,7 +101,7 @@ std::vector<user_result> multiuser_turbo::decode_as_paper(const pair_statistics&
     d_demapper.demap(true);
     for (size_t user = 0; user < d_code.users(); ++user)
         iterate(nullptr, {user});
-    return results();
+    return results(false);
 }
 
 std::vector<user_result> multiuser_turbo::decode(const pair_statistics& pairs)
@@ -108,6 +122,7 @@ multiuser_turbo::decode(size_t antennas, const patch_reader& read, bool hurry)
         measure_burst(d_code.layout(), antennas, read, d_pairs);
         fast_fading_model model(d_code.layout(), d_pairs);
         decode_under(model);
+        measure_missing_users(antennas, read);
     }
     return results();
 }

@@ -45,7 +45,8 @@ private:
     void start(bool hurry);
     void decode_under(fading_model& model);
     void iterate(fading_model* model, std::vector<size_t> open);
-    std::vector<user_result> results();
+    void measure_missing_users(size_t antennas, const patch_reader& read);
+    std::vector<user_result> results(bool repair = true);
 
     const multiuser_code& d_code;
     observer d_watch;

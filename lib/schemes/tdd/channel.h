@@ -27,6 +27,14 @@ public:
 
     bool hears(size_t user) const { return std::ranges::count(d_heard, user) > 0; }
     const channel_motion& motion(size_t user) const { return d_users[user].motion; }
+
+    /// What the user's trainings would give after combining, if it were alone.
+    double snr(size_t user) const
+    {
+        return motion(user).power * d_antennas * d_plan.taps * d_plan.fft_size /
+               d_plan.carriers;
+    }
+
     const matrix& whitening() const { return d_whitening; }
 
     /// Writes [antenna][carrier] for a user that was heard.

@@ -66,7 +66,7 @@ frame_result tdd_decoder::decode(input_planes frame, bool hurry)
     [[maybe_unused]] const kernels::flush_denormals scope;
     d_channel.estimate(frame);
     for (wanted_user& user : d_users)
-        user.sinr = 0;
+        user.sinr = d_channel.heard().empty() ? d_channel.snr(user.number) : 0;
     demap(frame);
 
     std::vector<user_result> results;
