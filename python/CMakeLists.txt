@@ -8,6 +8,8 @@ set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/noncoherent)
 file(GLOB bindings CONFIGURE_DEPENDS noncoherent/bindings/*.cc)
 pybind11_add_module(noncoherent_python MODULE NO_EXTRAS ${bindings})
 target_link_libraries(noncoherent_python PRIVATE gnuradio-noncoherent)
+include(${PROJECT_SOURCE_DIR}/cmake/pybind11_abi.cmake)
+match_gnuradio_pybind11_abi(noncoherent_python)
 # Glue only: optimising it doubles the build time and speeds nothing up.
 target_compile_options(noncoherent_python PRIVATE -O0)
 install_path_between(${GR_PYTHON_DIR}/gnuradio/noncoherent ${CMAKE_INSTALL_LIBDIR} to_library)
