@@ -6,25 +6,66 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <map>
+#include <mutex>
 #include <optional>
 #include <span>
+#include <utility>
 
 namespace gr::noncoherent {
 
 struct fourier::plans {
     std::optional<fft::fft_complex_fwd> forward;
     std::optional<fft::fft_complex_rev> backward;
+
+    /// GNU Radio locks, reads and writes its file of FFTW's wisdom for every plan, which
+    /// takes milliseconds. So plans that are done with wait here for the next user.
+    struct shelf {
+        static constexpr size_t room = 256;
+        std::mutex mutex;
+        std::multimap<std::pair<size_t, direction>, std::unique_ptr<plans>> idle;
+    };
+
+    /// Never destroyed, since a transform may outlive the statics.
+    static shelf& shared()
+    {
+        static auto* const only = new shelf;
+        return *only;
+    }
+
+    static std::unique_ptr<plans> take(size_t size, direction way)
+    {
+        {
+            const std::lock_guard lock(shared().mutex);
+            if (auto found = shared().idle.extract({size, way}))
+                return std::move(found.mapped());
+        }
+        auto made = std::make_unique<plans>();
+        if (way == fourier::forward)
+            made->forward.emplace(size);
+        else
+            made->backward.emplace(size);
+        return made;
+    }
 };
 
 fourier::fourier(size_t size, direction way)
-    : d_plans(std::make_unique<plans>()),
+    : d_plans(plans::take(size, way)),
       d_size(size),
-      d_input(way == forward ? d_plans->forward.emplace(size).get_inbuf()
-                             : d_plans->backward.emplace(size).get_inbuf())
+      d_input(d_plans->forward ? d_plans->forward->get_inbuf()
+                               : d_plans->backward->get_inbuf())
 {
+    std::fill_n(d_input, size, 0);
 }
 
-fourier::~fourier() = default;
+fourier::~fourier()
+{
+    plans::shelf& shelf = plans::shared();
+    const std::pair key(d_size, d_plans->forward ? forward : backward);
+    const std::lock_guard lock(shelf.mutex);
+    if (shelf.idle.size() < plans::shelf::room)
+        shelf.idle.emplace(key, std::move(d_plans));
+}
 
 const cfloat* fourier::run()
 {
