@@ -1,140 +1,288 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "diagnosis/format_guesses.h"
 #include "diagnosis/format_trial.h"
-#include "spatial/filter.h"
-#include "support/bad_samples.h"
+#include "diagnosis/storage_guesses.h"
+#include "diagnosis/tuning_guesses.h"
+#include "diagnosis/verdicts.h"
+
+#include <gnuradio/noncoherent/diagnosis.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
 #include <utility>
+#include <vector>
 
+/// The search starts from what rx was told, and goes through the kinds of mistake in the
+/// order in which the samples meet them. Of each kind it keeps the guess that does best,
+/// if that gets further: from nothing to preambles, or to more users decoded. So mistakes
+/// of several kinds are found together, as long as each gets further by itself.
 namespace gr::noncoherent {
 
 namespace {
 
-/// The guess that decodes the most users, if that is more than `to_beat`. The first to
-/// decode anyone will not do: user 0 may not notice a wrong number of users.
-const format_guess* best_guess(const std::vector<format_guess>& guesses,
-                               std::span<const plane_buffer> frames,
-                               size_t to_beat)
+/// A mistake, and the options that mend it.
+struct correction {
+    std::string cause, finding, options;
+};
+
+/// A way to receive the recording, and how it fares.
+struct attempt {
+    reading how;
+    link_format format;
+    std::vector<correction> corrections{};
+    std::shared_ptr<const found_frames> found{};
+    format_trial trial{};
+
+    bool has_frames() const { return found && !found->frames.empty(); }
+    bool decodes() const { return trial.users_decoded > 0; }
+
+    attempt& run(bool thorough = false)
+    {
+        found = std::make_shared<found_frames>(
+            find_frames(how, waveform_of(format), thorough));
+        trial = try_format(format, found->frames);
+        return *this;
+    }
+
+    /// This one with a correction, not yet run.
+    attempt with(correction mended, const reading& read, const link_format& sent) const
+    {
+        attempt next{read, sent, corrections};
+        next.corrections.push_back(std::move(mended));
+        return next;
+    }
+
+    std::pair<size_t, bool> reach() const { return {trial.users_decoded, has_frames()}; }
+};
+
+/// Runs the guesses, and replaces `ours` by the best if that gets further. Of those that
+/// get as far, a later one must be 1 dB better: a wrong reading may decode, but poorly.
+bool improve(attempt& ours, std::vector<attempt> guesses)
 {
-    const format_guess* best = nullptr;
-    frames = frames.first(std::min<size_t>(2, frames.size()));
-    for (const format_guess& guess : guesses) {
-        const size_t decoded = try_format(guess.format, frames).users_decoded;
-        if (decoded > to_beat) {
+    attempt* best = nullptr;
+    for (attempt& guess : guesses) {
+        if (guess.run().reach() > (best ? best->reach() : ours.reach()) ||
+            (best && guess.reach() == best->reach() &&
+             guess.trial.snr > from_db(1) * best->trial.snr))
             best = &guess;
-            to_beat = decoded;
+    }
+    if (best)
+        ours = std::move(*best);
+    return best != nullptr;
+}
+
+/// Tries formats that have the same frame on the frames already found. The first to
+/// decode anyone will not do: user 0 may not notice a wrong number of users.
+void try_formats(attempt& ours, const guess_list& guesses, correction mended)
+{
+    const std::span frames(ours.found->frames.data(),
+                           std::min<size_t>(2, ours.found->frames.size()));
+    for (const auto& [format, advice] : guesses) {
+        const format_trial trial = try_format(format, frames);
+        if (trial.users_decoded > ours.trial.users_decoded) {
+            ours.format = format;
+            ours.trial = trial;
+            mended.options = advice;
         }
     }
-    return best;
+    if (!mended.options.empty())
+        ours.corrections.push_back(std::move(mended));
 }
 
-/// The cause when preambles arrive, and no guess does better than our format.
-link_diagnosis judge_frames(const link_format& format, const format_trial& ours)
+void mend_format(attempt& ours)
 {
-    const std::string snr = std::to_string(std::lround(to_db(std::max(0.01, ours.snr))));
-    const std::string remedy = "add gain or antennas, or lower the code rate";
-    const format_traits demands = traits_of(format);
-    if (ours.users_decoded > 0)
-        return {"too_weak", "some users decode at " + snr +
-                                " dB, but not all; for the weaker ones, " + remedy};
-    // Ten times the SNR at which Shannon's limit allows the rate is ample.
-    if (ours.snr > 10 * demands.users * (std::exp2(demands.bits) - 1))
-        return {"wrong_waveform",
-                "preambles arrive at " + snr +
-                    " dB, yet no frame decodes; check that both ends have the same "
-                    "--scheme, " +
-                    demands.settings +
-                    (demands.users > 1 ? "; if so, the users need more antennas" : "")};
-    return {"too_weak", "preambles arrive, but " + snr +
-                            " dB after combining is too little to decode; " + remedy};
+    // A tdd user may be silent, or may only seem so with the wrong number of users.
+    if (!ours.has_frames() ||
+        std::cmp_equal(ours.trial.users_decoded, num_users_of(ours.format)))
+        return;
+    try_formats(ours, variations_of(ours.format),
+                {"wrong_options", "the sender used other options", ""});
+    if (!ours.decodes())
+        try_formats(ours, other_schemes(ours.format),
+                    {"wrong_scheme", "the recording holds another scheme", ""});
+    if (!ours.decodes())
+        try_formats(ours, other_code_rates(ours.format),
+                    {"wrong_waveform", "the sender used another code rate", ""});
 }
 
-/// The cause that the samples' statistics suggest, when no preamble is among them.
-link_diagnosis judge_samples(const stream_view& view, size_t bad)
+attempt mirror_image(const attempt& ours)
 {
-    const size_t count = view.end, antennas = view.planes.size();
-    if (bad * 100 > count * antennas)
-        return {"wrong_format",
-                "many samples are NaN or huge; check the sample type (--format)"};
-    const matrix covariance = mean_covariance(view.planes, {0, count});
-    if (!(covariance.trace() > 0))
-        return {"no_signal",
-                "every sample is zero; check the radio's channels and the recording"};
+    reading how = ours.how;
+    how.mirrored = !how.mirrored;
+    return ours.with(how.mirrored
+                         ? correction{"swapped_iq",
+                                      "the spectrum is mirrored, as when I and Q "
+                                      "are swapped",
+                                      "--swap-iq"}
+                         : correction{"wrong_options", "the spectrum is not mirrored",
+                                      "without --swap-iq"},
+                     how, ours.format);
+}
 
-    // Noise is uncorrelated from one antenna to the next, and from one sample to the
-    // next.
-    double shared = 0;
-    for (size_t n = 0; n < antennas && count > 1; ++n) {
-        const cfloat* pair[] = {view.planes[n], view.planes[n] + 1};
-        const double power = covariance(n, n).real() + 1e-300;
-        shared = std::max(shared,
-                          std::abs(mean_covariance(pair, {0, count - 1})(0, 1)) / power);
-        for (size_t m = 0; m < n; ++m)
-            shared =
-                std::max(shared, std::abs(covariance(n, m)) /
-                                     std::sqrt(power * covariance(m, m).real() + 1e-300));
+/// A slip of one number nearly mirrors the spectrum, so the two must compete.
+bool mend_type(attempt& ours)
+{
+    std::vector<attempt> guesses;
+    bool is_evident = false;
+    for (const storage_guess& guess : other_types(ours.how)) {
+        is_evident = is_evident || guess.is_evident;
+        guesses.push_back(
+            ours.with({"wrong_format", "the samples are not stored as they were read",
+                       guess.advice},
+                      guess.how, ours.format));
     }
-    if (shared < 0.02 + 5 / std::sqrt(count))
-        return {
-            "no_signal",
-            "the samples look like noise alone; check the frequency, the gains and that "
-            "the transmitter is on, and for raw files --format and --antennas"};
-    return {"no_preamble", "there is a signal, but no preamble of this waveform; check "
-                           "that both ends use the same "
-                           "--waveform, sample rate and frequency, and for raw files "
-                           "--format and --antennas"};
+    if (!is_evident) {
+        guesses.insert(guesses.begin(), mirror_image(ours));
+        return improve(ours, std::move(guesses));
+    }
+
+    // Under the wrong type, the levels that chose the places meant nothing.
+    const auto places =
+        likely_places(*guesses[0].how.capture, waveform_of(ours.format).frame_samples());
+    for (attempt& guess : guesses)
+        guess.how.places = places;
+    attempt best = guesses[0];
+    guesses.insert(guesses.begin() + 1, mirror_image(best));
+    if (!improve(best, std::move(guesses)) && ours.has_frames())
+        return false;
+    ours = std::move(best);
+    return true;
+}
+
+bool mend_waveform(attempt& ours)
+{
+    std::vector<attempt> guesses;
+    for (const auto& [format, advice] : other_waveforms(ours.format, ours.has_frames()))
+        guesses.push_back(
+            ours.with({"wrong_waveform", "the recording holds another waveform", advice},
+                      ours.how, format));
+    return improve(ours, std::move(guesses));
+}
+
+bool mend_tuning(attempt& ours)
+{
+    std::vector<attempt> guesses;
+    for (const waveform& shape : symbol_shapes(waveform_of(ours.format))) {
+        for (const reading& how : other_tunings(ours.how, shape))
+            guesses.push_back(
+                ours.with({"no_preamble",
+                           "the signal has another rate or centre than was given", ""},
+                          how, ours.format));
+        if (!guesses.empty())
+            break;
+    }
+    attempt best = ours;
+    bool better = improve(best, guesses);
+    // The symbols are there, so a preamble is worth looking for in other ways.
+    for (size_t i = 0; i < guesses.size() && !best.has_frames(); ++i) {
+        best = guesses[i];
+        better = improve(best, {mirror_image(best)}) || mend_waveform(best);
+    }
+    if (!better)
+        return false;
+    best.how = centred(best.how, best.found->carrier_offset, waveform_of(best.format));
+    best.corrections[ours.corrections.size()].options =
+        tuning_advice(best.how, ours.how.tuned);
+    if (best.run().reach() <= ours.reach())
+        return false;
+    ours = std::move(best);
+    return true;
+}
+
+/// Whether the signal is also found a whole signal rate to either side. Interleaved
+/// antennas that are taken for one make such images.
+bool has_images(const attempt& tuned)
+{
+    return std::ranges::any_of(std::array{-1, 1}, [&](int side) {
+        reading how = tuned.how;
+        how.tuned.shift = std::remainder(how.tuned.shift + side / how.tuned.ratio, 1);
+        return !find_frames(how, waveform_of(tuned.format), false).frames.empty();
+    });
+}
+
+/// Oversampling by N passes for N interleaved antennas, so that is ruled out too.
+bool mend_layout(attempt& ours)
+{
+    std::vector<attempt> guesses;
+    for (const storage_guess& guess : other_layouts(ours.how))
+        guesses.push_back(ours.with(
+            {"wrong_format", "the file holds its antennas in another way", guess.advice},
+            guess.how, ours.format));
+    attempt tuned = ours;
+    if (!improve(ours, std::move(guesses)))
+        return false;
+    if (ours.how.capture->info().num_antennas > tuned.how.capture->info().num_antennas &&
+        ours.how.capture->info().options.layout != "planar" && mend_tuning(tuned) &&
+        tuned.reach() >= ours.reach() && !has_images(tuned))
+        ours = std::move(tuned);
+    return true;
+}
+
+/// How the reader reads, with its tuner apart from its capture.
+reading reading_of(recording_reader& reader, const waveform& frame)
+{
+    const recording_info& info = reader.info();
+    reading how{{recording_reader::sptr(), &reader}};
+    if (!info.samples) {
+        how.capture = held_in_memory(
+            reader, std::max(4 * frame.frame_samples(),
+                             std::min(1 << 20, (4 << 20) / info.num_antennas)));
+    } else if (info.options.signal_rate != 0 || info.options.signal_offset != 0) {
+        recording_options whole = info.options;
+        whole.signal_rate = whole.signal_offset = 0;
+        how.capture = recording_reader::open(info.paths, whole);
+        const double rate = how.capture->info().sample_rate.value_or(1);
+        how.tuned = {rate / info.sample_rate.value_or(1),
+                     info.options.signal_offset / rate, info.options.signal_bandwidth};
+    }
+    how.places = likely_places(*how.capture, frame.frame_samples() * how.tuned.ratio);
+    return how;
+}
+
+link_diagnosis advice_from(const std::vector<correction>& corrections)
+{
+    std::string findings, options;
+    for (const correction& each : corrections) {
+        findings.append(findings.empty() ? "" : ", and ").append(each.finding);
+        options.append(" ").append(each.options);
+    }
+    return {corrections[0].cause, findings + "; try" + options};
 }
 
 } // namespace
 
-link_diagnosis diagnose_recording(recording_reader& reader, const link_format& format)
+link_diagnosis diagnose_recording(recording_reader& reader,
+                                  const link_format& format,
+                                  bool swap_iq,
+                                  int max_carrier_offset)
 {
-    const waveform& frame = waveform_of(format);
-    const size_t antennas = reader.info().num_antennas;
-    plane_buffer samples(
-        antennas, std::max<size_t>(4 * frame.frame_samples(),
-                                   std::min<size_t>(1 << 20, (4 << 20) / antennas)));
-    const auto count =
-        static_cast<int64_t>(reader.read(samples.out().data(), samples.length()));
-    size_t bad = 0;
-    for (cfloat* plane : samples.out())
-        bad += zero_bad_samples(plane, count);
-    const stream_view view{samples.in(), 0, count};
+    attempt ours{reading_of(reader, waveform_of(format)), format};
+    ours.how.mirrored = swap_iq;
+    mend_format(ours.run(true));
+    for (const auto mend : {mend_type, mend_layout, mend_waveform, mend_tuning})
+        if (!ours.decodes() && mend(ours))
+            mend_format(ours);
 
-    const std::vector<plane_buffer> frames = first_frames(view, frame);
-    const format_trial ours = try_format(format, frames);
-    // A tdd user may be silent, or may only seem so with the wrong number of users.
-    link_diagnosis sound{"none", "frames of this format decode"};
-    if (std::cmp_equal(ours.users_decoded, num_users_of(format)))
-        return sound;
-    const auto options = variations_of(format), schemes = other_schemes(format);
-    if (const auto* guess = best_guess(options, frames, ours.users_decoded))
-        return {"wrong_options", "the sender used other options; try " + guess->advice};
-    if (ours.complete)
-        return sound;
-    if (ours.users_decoded > 0)
-        return judge_frames(format, ours);
-    if (const auto* guess = best_guess(schemes, frames, 0))
-        return {"wrong_scheme",
-                "the recording holds another scheme; try " + guess->advice};
-    for (const auto& [other, advice] : other_waveforms(format, !frames.empty()))
-        if (try_format(other, first_frames(view, waveform_of(other))).users_decoded > 0)
-            return {"wrong_waveform",
-                    "the recording holds another waveform; try " + advice};
-    if (!frames.empty())
-        return judge_frames(format, ours);
-
-    if (count < frame.frame_samples())
-        return {"no_signal", "the recording is shorter than one frame (" +
-                                 std::to_string(frame.frame_samples()) + " samples)"};
-    for (cfloat* plane : samples.out())
-        std::transform(plane, plane + count, plane,
-                       [](cfloat z) { return std::conj(z); });
-    if (!first_frames(view, frame).empty())
-        return {"swapped_iq",
-                "the spectrum is mirrored, as when I and Q are swapped; try --swap-iq"};
-    return judge_samples(view, bad);
+    const double offset = ours.has_frames() ? std::abs(ours.found->carrier_offset) : 0;
+    if (offset > max_carrier_offset + 0.5) {
+        const int widest = waveform_of(ours.format).settings().carriers / 4;
+        ours.corrections.push_back(
+            {"no_preamble",
+             "the carrier is " + std::to_string(std::lround(offset)) + " subcarriers off",
+             "--max-carrier-offset " +
+                 std::to_string(std::min<long>(widest, std::lround(offset) + 2))});
+    }
+    if (!ours.corrections.empty())
+        return advice_from(ours.corrections);
+    if (ours.trial.complete)
+        return {"none", "frames of this format decode"};
+    return ours.has_frames() ? judge_frames(ours.how, format, *ours.found, ours.trial)
+                             : judge_samples(ours.how, waveform_of(format));
 }
 
 } // namespace gr::noncoherent

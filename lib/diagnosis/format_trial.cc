@@ -1,69 +1,97 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "diagnosis/format_trial.h"
+
 #include "ofdm/frame_layout.h"
-#include "schemes/scheme.h"
+#include "ofdm/synchronizer.h"
+#include "support/bad_samples.h"
 
 #include <algorithm>
+#include <complex>
+#include <utility>
 
 namespace gr::noncoherent {
 
 namespace {
 
-/// The sum of the antennas' SNRs. Each root of the preamble is sent twice, so the
-/// difference of its copies is noise, and their sum adds twice the signal. Unlike a
-/// decoder's estimate, this holds whatever follows the preamble.
-double preamble_snr(const waveform& format, input_planes frame)
+constexpr size_t antennas_for_a_guess = 16;
+
+/// Each root of the preamble is sent twice, so the difference of its copies is noise, and
+/// their sum adds twice the signal.
+double antenna_snr(const frame_layout& layout, size_t carriers, const cfloat* symbols)
 {
-    const frame_layout layout(format.settings());
     const std::vector<cfloat>& known = layout.background();
-    const size_t carriers = format.settings().carriers;
-    double snr = 0;
-    for (const cfloat* symbols : frame) {
-        double sums = 0, differences = 0;
-        for (size_t i = 0; i < sync_symbols / 2 * carriers; ++i) {
-            const size_t at = i + i / carriers * carriers, twin = at + carriers;
-            const cdouble first = symbols[at] * std::conj(known[at]),
-                          second = symbols[twin] * std::conj(known[twin]);
-            sums += std::norm(first + second);
-            differences += std::norm(first - second);
-        }
-        if (sums > differences)
-            snr += (sums / std::max(differences, 1e-6 * sums) - 1) / 2;
+    double sums = 0, differences = 0;
+    for (size_t i = 0; i < sync_symbols / 2 * carriers; ++i) {
+        const size_t at = i + i / carriers * carriers, twin = at + carriers;
+        const cdouble first = symbols[at] * std::conj(known[at]),
+                      second = symbols[twin] * std::conj(known[twin]);
+        sums += std::norm(first + second);
+        differences += std::norm(first - second);
     }
-    return snr;
+    return sums > differences ? (sums / std::max(differences, 1e-6 * sums) - 1) / 2 : 0;
 }
 
 } // namespace
 
-std::vector<plane_buffer> first_frames(const stream_view& view, const waveform& format)
+found_frames find_frames(const reading& how, const waveform& format, bool thorough)
 {
-    synchronizer sync(format.settings(), view.planes.size());
-    std::vector<plane_buffer> frames;
-    while (frames.size() < 4) {
-        plane_buffer frame(view.planes.size(), frame_layout(format.settings()).size());
-        if (!sync.next_frame(view, frame.out()))
-            break;
-        frames.push_back(std::move(frame));
+    const waveform_settings& settings = format.settings();
+    sync_options widest;
+    widest.max_carrier_offset = settings.carriers / 4;
+    // The frame that covers a place starts and ends within a frame's length of it.
+    const size_t reach = format.frame_samples() + 8 * format.symbol_samples();
+    const std::vector<double> places =
+        thorough ? with_even_places(how, 4 * reach) : how.places;
+    found_frames found;
+    for (size_t p = 0; p < places.size() && found.frames.empty(); ++p) {
+        found.place = places[p];
+        plane_buffer x = excerpt(how, found.place, reach, thorough ? 4 * reach : reach,
+                                 thorough ? max_antennas : antennas_for_a_guess);
+        for (cfloat* plane : x.out())
+            zero_bad_samples(plane, x.length());
+        synchronizer sync(settings, x.planes(), widest);
+        while (found.frames.size() < 4) {
+            plane_buffer frame(x.planes(), frame_layout(settings).size());
+            const auto synced = sync.next_frame(view_of(x), frame.out());
+            if (!synced)
+                break;
+            found.carrier_offset = synced->found.carrier_offset;
+            found.frames.push_back({{frame.in().begin(), frame.in().end()}});
+            found.symbols.push_back(std::move(frame));
+        }
     }
-    return frames;
+    return found;
 }
 
-format_trial try_format(const link_format& format, std::span<const plane_buffer> frames)
+format_trial try_format(const link_format& format, std::span<const found_frame> frames)
 {
     if (frames.empty())
         return {};
-    const auto decoder = make_decoder(format, frames[0].planes());
+    receiver_settings settings;
+    settings.threads = 1;
+    frame_receiver receiver(format, frames[0].symbols.size(), settings);
     format_trial best;
-    for (size_t f = 0; f < frames.size() && !best.complete; ++f) {
-        const frame_result result = decoder->decode(frames[f].in(), false);
-        best.users_decoded =
-            std::max<size_t>(best.users_decoded,
-                             std::ranges::count_if(result.users, &user_result::crc_ok));
-        best.complete = result.ok();
-        best.snr =
-            std::max(best.snr, std::holds_alternative<waveform>(format)
-                                   ? result.snr
-                                   : preamble_snr(waveform_of(format), frames[f].in()));
+    for (size_t f = 0; f < frames.size() && !best.complete; ++f)
+        receiver.decode(frames.subspan(f, 1), false, [&](const received_frame& frame) {
+            const frame_result& result = frame.result;
+            best.users_decoded = std::max<size_t>(
+                best.users_decoded,
+                std::ranges::count_if(result.users, &user_result::crc_ok));
+            best.complete = result.ok();
+            best.snr = std::max(best.snr, result.snr);
+        });
+    return best;
+}
+
+double preamble_snr(const waveform& format, std::span<const found_frame> frames)
+{
+    const frame_layout layout(format.settings());
+    double best = 0;
+    for (const found_frame& frame : frames) {
+        double sum = 0;
+        for (const cfloat* symbols : frame.symbols)
+            sum += antenna_snr(layout, format.settings().carriers, symbols);
+        best = std::max(best, sum);
     }
     return best;
 }

@@ -1,25 +1,41 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/synchronizer.h"
+#include "diagnosis/excerpts.h"
+#include "schemes/frame_receiver.h"
 
-#include <gnuradio/noncoherent/diagnosis.h>
+#include <gnuradio/noncoherent/link_format.h>
+
+#include <cstddef>
+#include <span>
+#include <vector>
 
 /// Trying any scheme's receiver on a few frames, for diagnosis.
 namespace gr::noncoherent {
 
-/// Up to four frames, each [antenna][symbol][carrier].
-std::vector<plane_buffer> first_frames(const stream_view& view, const waveform& format);
+/// A few frames from the first of a reading's places that has any.
+struct found_frames {
+    std::vector<found_frame> frames;
+    std::vector<plane_buffer> symbols; ///< which the frames point to
+    double place = 0;
+    double carrier_offset = 0; ///< in subcarriers, as far as any receiver can search
+};
+
+/// A `thorough` search takes more places and every antenna, and up to four frames. The
+/// other kind is for guesses, of which there are many.
+found_frames find_frames(const reading& how, const waveform& format, bool thorough);
 
 /// How a format fares on the best of some frames.
 struct format_trial {
     size_t users_decoded = 0;
     bool complete = false; ///< every user that was heard decoded
-
-    /// The highest, after combining and of all users together. With no frames it is 0.
-    double snr = 0;
+    double snr = 0;        ///< as the decoder sees it; 0 with no frames
 };
 
-format_trial try_format(const link_format& format, std::span<const plane_buffer> frames);
+format_trial try_format(const link_format& format, std::span<const found_frame> frames);
+
+/// The sum of the antennas' SNRs in the best of some frames. Unlike a decoder's estimate,
+/// this holds whatever follows the preamble, and does not count echoes as noise.
+double preamble_snr(const waveform& format, std::span<const found_frame> frames);
 
 } // namespace gr::noncoherent

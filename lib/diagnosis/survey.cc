@@ -1,58 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernels/vectors.h"
+#include "diagnosis/spectrum_meter.h"
 #include "spatial/antenna_health.h"
 #include "spatial/filter.h"
-#include "support/fourier.h"
+#include "support/bad_samples.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 
 namespace {
-
-/// Welch's method, with a Hann window.
-class spectrum_meter
-{
-public:
-    static constexpr size_t bins = 256;
-
-    explicit spectrum_meter(size_t antennas) : d_sums(antennas, std::vector<double>(bins))
-    {
-        for (size_t i = 0; i < bins; ++i)
-            d_window[i] = (1 - phasor(static_cast<double>(i) / bins).real()) /
-                          std::sqrt(1.5f * bins);
-    }
-
-    void add(input_planes x, size_t count)
-    {
-        for (size_t n = 0; n < x.size(); ++n) {
-            std::vector<float> power(bins);
-            for (size_t at = 0; at + bins <= count; at += bins) {
-                kernels::weigh(x[n] + at, d_window.data(), {d_transform.input(), bins});
-                kernels::add_power(d_transform.run(), power);
-            }
-            for (size_t k = 0; k < bins; ++k)
-                d_sums[n][(k + bins / 2) % bins] += power[k];
-        }
-        d_windows += count / bins;
-    }
-
-    std::vector<std::vector<double>> decibels() const
-    {
-        auto result = d_sums;
-        for (auto& spectrum : result)
-            for (double& value : spectrum)
-                value = to_db(value / std::max<size_t>(1, d_windows));
-        return result;
-    }
-
-private:
-    fourier d_transform{bins, fourier::forward};
-    std::vector<float> d_window = std::vector<float>(bins);
-    std::vector<std::vector<double>> d_sums;
-    size_t d_windows = 0;
-};
 
 /// The mean power of the short stretches that are within 12 dB of the level which the
 /// loudest of them reach. A histogram by decibel keeps the memory constant.
@@ -107,7 +67,7 @@ recording_survey survey_recording(recording_reader& reader)
     const size_t antennas = survey.antennas = reader.info().num_antennas;
     plane_buffer x(antennas, piece);
     matrix sums(antennas, antennas);
-    spectrum_meter spectrum(antennas);
+    spectrum_meter spectrum(antennas, 256);
     burst_meter bursts;
     std::vector<uint64_t> bad(antennas);
 
@@ -131,6 +91,7 @@ recording_survey survey_recording(recording_reader& reader)
     for (size_t n = 0; n < antennas; ++n) {
         survey.power_db.push_back(
             to_db(sums(n, n).real() / std::max<uint64_t>(1, survey.samples)));
+        survey.spectrum_db.push_back(to_db(spectrum.power(n)));
         survey.bad_samples += bad[n];
         if (bad[n] == 0)
             continue;
@@ -144,7 +105,6 @@ recording_survey survey_recording(recording_reader& reader)
     }
     for (const double value : eigenvalues(sums))
         survey.eigenvalue_shares.push_back(value > 0 ? value / sums.trace() : 0);
-    survey.spectrum_db = spectrum.decibels();
     survey.burst_power = bursts.power();
     return survey;
 }

@@ -25,6 +25,17 @@ constexpr double tuner_phases = 256;
 /// The mixer's phase is computed afresh at every multiple of this many inputs.
 constexpr size_t mixer_period = 1024;
 
+/// By its power series, which is many times quicker than std::cyl_bessel_i().
+double bessel_i0(double x)
+{
+    double sum = 1, term = 1;
+    for (int k = 1; term > 1e-12 * sum; ++k) {
+        term *= x * x / (4.0 * k * k);
+        sum += term;
+    }
+    return sum;
+}
+
 } // namespace
 
 tuner::tuner(size_t antennas,
@@ -62,13 +73,13 @@ void tuner::design_filter(double bandwidth)
     d_length = 16 * static_cast<size_t>(std::ceil(span * stretch / 16));
     d_phases = static_cast<size_t>(std::ceil(tuner_phases / stretch));
     d_taps.resize(d_length);
-    const double half = d_length / 2.0, peak = std::cyl_bessel_i(0.0, beta);
+    const double half = d_length / 2.0, peak = bessel_i0(beta);
     for (size_t phase = 0; phase <= d_phases; ++phase)
         for (size_t k = 0; k < d_length; ++k) {
             const double t = k + 1 - half - static_cast<double>(phase) / d_phases;
             const double x = std::numbers::pi * width * t;
-            const double window = std::cyl_bessel_i(
-                0.0, beta * std::sqrt(std::max(0.0, 1 - t * t / (half * half))));
+            const double window =
+                bessel_i0(beta * std::sqrt(std::max(0.0, 1 - t * t / (half * half))));
             d_bank.push_back(width * (x == 0 ? 1 : std::sin(x) / x) * window / peak);
         }
 }

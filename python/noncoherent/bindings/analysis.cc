@@ -40,11 +40,12 @@ void bind_analysis(py::module& module)
         .def_readonly("cause", &link_diagnosis::cause,
                       "Such as 'no_signal' or 'swapped_iq'.")
         .def_readonly("advice", &link_diagnosis::advice);
-    module.def("diagnose_recording", &diagnose_recording, "reader"_a, "waveform"_a,
-               without_gil(),
-               "Tries a link's format, and likely mistakes, on the next million samples. "
-               "`waveform` may also be a multiuser_format, a tdd_format, or a pair of a "
-               "waveform and a superposition.");
+    module.def(
+        "diagnose_recording", &diagnose_recording, "reader"_a, "waveform"_a,
+        "swap_iq"_a = false, "max_carrier_offset"_a = 25, without_gil(),
+        "Tries a link's format, and likely mistakes, where the recording has a signal. "
+        "`waveform` may also be a multiuser_format, a tdd_format, or a pair of a "
+        "waveform and a superposition.");
 
     module.def("beam_pattern", &beam_pattern, "weights"_a, "num_antennas"_a, "angles"_a,
                "spacing"_a = 0.5,

@@ -5,24 +5,19 @@ import argparse
 import contextlib
 import os
 import time
-from typing import Any, Callable, Iterator, Optional
+from typing import Any, Callable, Iterator
 
 from gnuradio import blocks, gr
 
 from .. import noncoherent_python as nc
+from .advice import diagnose
 from .batch import add_batch_arguments, run_batch
 from .flowgraphs import run_graph
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
 from .outputs import is_stdout, refuse_overwriting
 from .progress import showing_progress
 from .radio import add_radio_arguments, wants_radio
-from .received import (
-    Destinations,
-    add_destination_arguments,
-    describe_delivery,
-    other_contents,
-    user_count,
-)
+from .received import Destinations, add_destination_arguments, describe_delivery, user_count
 from .recordings import add_recording_arguments, open_recording, print_warnings, signal_bandwidth
 from .report import (
     INCOMPLETE,
@@ -113,31 +108,6 @@ def receive(
     }
 
 
-def diagnose(
-    result: dict, reader: Optional[nc.recording_reader], args: argparse.Namespace
-) -> dict[str, str]:
-    """Why a file got nothing. A recording that can be read again is tried in other ways."""
-    stage = "decoding" if result["frames_detected"] else "synchronisation"
-    if reader is not None and reader.info().samples is not None:
-        reader.seek(0)
-        form, antennas = chosen_waveform(args), result["antennas"]
-        receiver = SCHEMES[args.scheme].receiver(form, antennas, user_count(args), args)
-        found = nc.diagnose_recording(reader, receiver.format)
-        if found.cause == "none" and result["frames_ok"]:
-            advice = "some users decode and the others are silent; check that they all send"
-            return {"stage": stage, "cause": "no_signal", "advice": advice}
-        if found.cause == "none":
-            advice = "it decodes without --swap-iq and the options that only rx has; leave them out"
-            return {"stage": stage, "cause": "wrong_options", "advice": advice}
-        return {"stage": stage, "cause": found.cause, "advice": found.advice}
-    if result["frames_detected"]:
-        advice = ("preambles arrive; check --scheme, its options, the number of users and the code "
-                  "rate at both ends, or add gain or antennas, or save a recording to try")
-        return {"stage": stage, "cause": "too_weak", "advice": advice}
-    advice = "check the frequency, rate, gain, --waveform and --format, or save a recording to try"
-    return {"stage": stage, "cause": "no_preamble", "advice": advice}
-
-
 def describe(result: dict) -> Iterator[str]:
     yield from describe_delivery(result)
     written = max(len(result["files"]), len(result["pcaps"]))
@@ -211,12 +181,7 @@ def run(args: argparse.Namespace) -> int:
         return run_batch(args)
     reader = None if live else open_recording(args, chosen_waveform(args))
     result = receive_radio(args) if reader is None else receive_recording(reader, args)
-    empty = [file for file in result["files"] if file["output"] is None]
-    heard = [file["other_packets"] for file in empty] + [it["packets"] for it in result["pcaps"]]
-    if not all(heard):
-        result["diagnosis"] = diagnose(result, reader, args)
-    elif empty:  # the link is sound, and carried something else
-        for cause, advice in other_contents(result).items():
-            result.setdefault("diagnosis", {"stage": "contents", "cause": cause, "advice": advice})
+    if diagnosis := diagnose(result, reader, args):
+        result["diagnosis"] = diagnosis
     print_result(args, result, describe(result), is_stdout(*args.outputs, *args.pcaps))
     return SUCCESS if result["complete"] else INCOMPLETE
