@@ -5,7 +5,10 @@
 
 #include <gnuradio/noncoherent/file_receiver.h>
 
+#include <cstdint>
 #include <mutex>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -7,7 +7,10 @@
 
 #include <gnuradio/noncoherent/file_sender.h>
 
+#include <cstdint>
 #include <mutex>
+#include <stdexcept>
+#include <string>
 
 namespace gr::noncoherent {
 namespace {

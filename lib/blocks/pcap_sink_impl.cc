@@ -7,7 +7,9 @@
 
 #include <gnuradio/noncoherent/pcap_sink.h>
 
+#include <cstdint>
 #include <mutex>
+#include <string>
 #include <system_error>
 
 namespace gr::noncoherent {

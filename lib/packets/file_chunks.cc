@@ -2,6 +2,8 @@
 #include "packets/file_chunks.h"
 
 #include <algorithm>
+#include <iterator>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -6,6 +6,7 @@
 #include <map>
 #include <optional>
 #include <utility>
+#include <vector>
 
 /// A file as packets that each say where they belong, so that a lost one costs only its
 /// own bytes and a receiver may join a repeating transmission at any time.

@@ -4,6 +4,8 @@
 #include "recording/layout.h"
 
 #include <cmath>
+#include <cstdint>
+#include <optional>
 
 namespace gr::noncoherent {
 

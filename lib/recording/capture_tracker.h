@@ -3,6 +3,9 @@
 
 #include <gnuradio/noncoherent/recording.h>
 
+#include <cstdint>
+#include <optional>
+
 namespace gr::noncoherent {
 
 /// Turns what a radio reports about its stream into a writer's captures. A radio repeats

@@ -6,7 +6,17 @@
 #include "support/require.h"
 #include "support/text_encoding.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
 #include <filesystem>
+#include <iterator>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

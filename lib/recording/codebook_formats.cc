@@ -8,8 +8,15 @@
 #include "support/samples.h"
 
 #include <algorithm>
+#include <array>
+#include <bit>
+#include <complex>
 #include <filesystem>
 #include <sstream>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -4,6 +4,10 @@
 #include "recording/layout.h"
 
 #include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
 /// One parser per format. Each takes the options that concern its own files only.
 namespace gr::noncoherent {

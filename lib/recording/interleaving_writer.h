@@ -6,8 +6,10 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <complex>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 

@@ -7,6 +7,14 @@
 
 #include <gnuradio/noncoherent/recording.h>
 
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
 /// Each format's parser only says where the samples are. One reader then streams them.
 namespace gr::noncoherent {
 

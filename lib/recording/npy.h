@@ -4,6 +4,9 @@
 #include "recording/input_file.h"
 #include "recording/sample_type.h"
 
+#include <cstdint>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The header of a NumPy file of complex numbers.

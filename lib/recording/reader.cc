@@ -9,7 +9,15 @@
 #include <atomic>
 #include <cerrno>
 #include <cmath>
+#include <complex>
+#include <cstdint>
 #include <cstring>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -7,8 +7,13 @@
 #include <archive_entry.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <filesystem>
 #include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

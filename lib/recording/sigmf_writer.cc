@@ -8,8 +8,15 @@
 
 #include <algorithm>
 #include <chrono>
+#include <complex>
+#include <cstdint>
 #include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
 #include <system_error>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -3,7 +3,9 @@
 
 #include "recording/capture_tracker.h"
 
+#include <cstdint>
 #include <map>
+#include <optional>
 
 namespace gr::noncoherent {
 

@@ -3,6 +3,9 @@
 
 #include <gnuradio/noncoherent/recording.h>
 
+#include <optional>
+#include <string>
+
 namespace gr::noncoherent {
 
 /// A time read from text, and the weight of its last digit in seconds.

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <complex>
+#include <cstdint>
+#include <memory>
 #include <utility>
 
 namespace gr::noncoherent {

@@ -6,9 +6,12 @@
 #include <sndfile.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdio>
 #include <memory>
+#include <stdexcept>
 #include <string>
+#include <utility>
 
 /// libsndfile reads the header. The samples are then read where they lie, since it would
 /// stop at a length that a killed recorder never brought up to date.

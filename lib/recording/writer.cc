@@ -3,7 +3,11 @@
 
 #include <boost/algorithm/string/predicate.hpp>
 
+#include <cstdint>
+#include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

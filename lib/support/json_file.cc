@@ -13,6 +13,8 @@
 #include <sstream>
 #include <stdexcept>
 #include <unordered_set>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

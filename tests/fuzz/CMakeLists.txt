@@ -13,10 +13,11 @@ foreach(source ${sources})
         file(GLOB needed CONFIGURE_DEPENDS ${patterns})
         add_executable(${target} ${source} ${needed})
         set_source_files_properties(${source} ${PROJECT_SOURCE_DIR}/lib/kernels/deinterleave.cc
-            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+            ${PROJECT_SOURCE_DIR}/lib/kernels/vectors.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
         target_compile_definitions(${target} PRIVATE NONCOHERENT_VERSION="${PROJECT_VERSION}")
         target_include_directories(${target}
-            SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib/generated ${MATIO_INCLUDE_DIR})
+            SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib/generated ${MATIO_INCLUDE_DIR}
+                           ${SNDFILE_INCLUDE_DIR})
         target_link_libraries(${target} PRIVATE -fsanitize=fuzzer)
     else()
         add_library(${target} OBJECT EXCLUDE_FROM_ALL ${source}) # for lint to find

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Sources: recording/*.cc support/*.cc kernels/deinterleave.cc
+// Sources: frontend/tuner.cc kernels/vectors.cc
 // Sources: schemes/grassmann/codebook.cc schemes/grassmann/algebra.cc
 //
 // An input is a letter that picks the files' names, a digit each for the format and the
 // antenna count, and then the files' contents with "\n@@\n" between them. It must be
 // refused with std::invalid_argument, or read back as its own info() promises. After the
-// letter k comes one codebook instead.
+// letter k comes one codebook instead, and after m a MATLAB file to uncompress. The
+// letters p and t read one file as planar, and through a tuner.
+#include "recording/mat_file.h"
 #include "recording/scratch_folder.h"
 
 #include <gnuradio/noncoherent/grassmann_codebook.h>
@@ -13,6 +16,13 @@
 
 #include <algorithm>
 #include <array>
+#include <complex>
+#include <cstdint>
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
@@ -37,7 +47,7 @@ std::vector<std::string> file_names(char form)
     case 'd':
         return {"detached", "detached.hdr"};
     default:
-        return {"unnamed"}; // raw, .npy or inline headers: the content decides
+        return {"unnamed"}; // the content decides
     }
 }
 
@@ -81,8 +91,17 @@ void try_recording(std::string_view input)
         return static_cast<unsigned char>(input[at] - '0');
     };
     const auto names = file_names(input[0]);
-    const recording_options options{formats[digit(1) % formats.size()], digit(2) % 10,
-                                    digit(2) >= 128 ? 1e6 : 0};
+    recording_options options{formats[digit(1) % formats.size()], digit(2) % 10,
+                              digit(2) >= 128 ? 1e6 : 0};
+    if (input[0] == 'p') {
+        options.layout = "planar";
+        options.skip_bytes = digit(1) / formats.size();
+    } else if (input[0] == 't') {
+        options.sample_rate = 1e6;
+        options.signal_rate = 2e5 + 1e4 * digit(1);
+    }
+    if (input.find("MATLAB") != std::string_view::npos) // see try_matlab()
+        return;
 
     input.remove_prefix(3);
     for (const auto& name : names) {
@@ -106,10 +125,24 @@ void try_recording(std::string_view input)
     }
 }
 
+/// Only as far as our own code goes: matio parses the rest, and is not instrumented.
+void try_matlab(std::string_view content)
+{
+    static const scratch_folder folder;
+    std::filesystem::remove(folder.path("a.mat"));
+    folder.save("a.mat", content);
+    try {
+        const file_range plain = uncompressed_mat(file_range::open(folder.path("a.mat")));
+        insist(plain.bytes(0, 128) == content.substr(0, 128));
+    } catch (const std::invalid_argument& error) {
+        insist(std::string_view(error.what()).starts_with(folder.path("a.mat")));
+    }
+}
+
 void try_codebook(std::string_view content)
 {
     static const scratch_folder folder;
-    if (content.starts_with("MATLAB")) // matio's to parse, and not instrumented
+    if (content.starts_with("MATLAB")) // see try_matlab()
         return;
     std::filesystem::remove(folder.path("book"));
     folder.save("book", content);
@@ -129,6 +162,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const std::string_view input(reinterpret_cast<const char*>(data), size);
     if (input.starts_with('k'))
         gr::noncoherent::try_codebook(input.substr(1));
+    else if (input.starts_with('m'))
+        gr::noncoherent::try_matlab(input.substr(1));
     else if (size >= 3)
         gr::noncoherent::try_recording(input);
     return 0;

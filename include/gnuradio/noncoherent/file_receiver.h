@@ -5,6 +5,11 @@
 #include <gnuradio/noncoherent/api.h>
 #include <gnuradio/noncoherent/file_progress.h>
 
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Collects a file from a file_sender's PDUs, in any order and with any repeats.

@@ -4,6 +4,10 @@
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/api.h>
 
+#include <cstdint>
+#include <memory>
+#include <string>
+
 namespace gr::noncoherent {
 
 /// Sends a file as PDUs that each say where they belong, for a file_receiver.

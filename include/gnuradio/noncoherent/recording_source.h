@@ -4,6 +4,10 @@
 #include <gnuradio/noncoherent/recording.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Replays a recording of any form that recording_reader opens, and ends with it.

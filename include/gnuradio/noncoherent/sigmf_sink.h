@@ -4,6 +4,10 @@
 #include <gnuradio/noncoherent/recording.h>
 #include <gnuradio/sync_block.h>
 
+#include <cstdint>
+#include <memory>
+#include <string>
+
 namespace gr::noncoherent {
 
 /// Records several antennas as one interleaved cf32_le SigMF recording.

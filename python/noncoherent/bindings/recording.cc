@@ -6,7 +6,14 @@
 #include <gnuradio/noncoherent/signal_tuner.h>
 
 #include <algorithm>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <stdexcept>
+#include <string>
 #include <system_error>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
