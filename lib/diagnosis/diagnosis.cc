@@ -41,10 +41,10 @@ struct attempt {
     bool has_frames() const { return found && !found->frames.empty(); }
     bool decodes() const { return trial.users_decoded > 0; }
 
-    attempt& run(bool thorough = false)
+    attempt& run(search_effort effort = search_effort::cleaned)
     {
-        found = std::make_shared<found_frames>(
-            find_frames(how, waveform_of(format), thorough));
+        found =
+            std::make_shared<found_frames>(find_frames(how, waveform_of(format), effort));
         trial = try_format(format, found->frames);
         return *this;
     }
@@ -62,11 +62,13 @@ struct attempt {
 
 /// Runs the guesses, and replaces `ours` by the best if that gets further. Of those that
 /// get as far, a later one must be 1 dB better: a wrong reading may decode, but poorly.
-bool improve(attempt& ours, std::vector<attempt> guesses)
+bool improve(attempt& ours,
+             std::vector<attempt> guesses,
+             search_effort effort = search_effort::cleaned)
 {
     attempt* best = nullptr;
     for (attempt& guess : guesses) {
-        if (guess.run().reach() > (best ? best->reach() : ours.reach()) ||
+        if (guess.run(effort).reach() > (best ? best->reach() : ours.reach()) ||
             (best && guess.reach() == best->reach() &&
              guess.trial.snr > from_db(1) * best->trial.snr))
             best = &guess;
@@ -201,7 +203,8 @@ bool has_images(const attempt& tuned)
     return std::ranges::any_of(std::array{-1, 1}, [&](int side) {
         reading how = tuned.how;
         how.tuned.shift = std::remainder(how.tuned.shift + side / how.tuned.ratio, 1);
-        return !find_frames(how, waveform_of(tuned.format), false).frames.empty();
+        return !find_frames(how, waveform_of(tuned.format), search_effort::cleaned)
+                    .frames.empty();
     });
 }
 
@@ -214,7 +217,11 @@ bool mend_layout(attempt& ours)
             {"wrong_format", "the file holds its antennas in another way", guess.advice},
             guess.how, ours.format));
     attempt tuned = ours;
-    if (!improve(ours, std::move(guesses)))
+    // The front end would spend seconds aligning planes that are cut in the wrong places,
+    // so it is called on only if an interferer may be hiding every preamble.
+    if (improve(ours, guesses, search_effort::plain))
+        ours.run();
+    else if (ours.has_frames() || !improve(ours, std::move(guesses)))
         return false;
     if (ours.how.capture->info().num_antennas > tuned.how.capture->info().num_antennas &&
         ours.how.capture->info().options.layout != "planar" && mend_tuning(tuned) &&
@@ -263,7 +270,7 @@ link_diagnosis diagnose_recording(recording_reader& reader,
 {
     attempt ours{reading_of(reader, waveform_of(format)), format};
     ours.how.mirrored = swap_iq;
-    mend_format(ours.run(true));
+    mend_format(ours.run(search_effort::thorough));
     for (const auto mend : {mend_type, mend_layout, mend_waveform, mend_tuning})
         if (!ours.decodes() && mend(ours))
             mend_format(ours);

@@ -33,10 +33,12 @@ double antenna_snr(const frame_layout& layout, size_t carriers, const cfloat* sy
 
 } // namespace
 
-found_frames find_frames(const reading& how, const waveform& format, bool thorough)
+found_frames find_frames(const reading& how, const waveform& format, search_effort effort)
 {
+    const bool thorough = effort == search_effort::thorough;
     const waveform_settings& settings = format.settings();
     sync_options widest;
+    widest.front_end = effort != search_effort::plain;
     widest.max_carrier_offset = settings.carriers / 4;
     // The frame that covers a place starts and ends within a frame's length of it.
     const size_t reach = format.frame_samples() + 8 * format.symbol_samples();

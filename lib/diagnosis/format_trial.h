@@ -21,9 +21,15 @@ struct found_frames {
     double carrier_offset = 0; ///< in subcarriers, as far as any receiver can search
 };
 
-/// A `thorough` search takes more places and every antenna, and up to four frames. The
-/// other kind is for guesses, of which there are many.
-found_frames find_frames(const reading& how, const waveform& format, bool thorough);
+/// How hard to look for frames.
+enum class search_effort {
+    plain,   ///< at the likely places, without the front end
+    cleaned, ///< the same with it
+    thorough ///< also at other places, on every antenna, and for more frames
+};
+
+found_frames
+find_frames(const reading& how, const waveform& format, search_effort effort);
 
 /// How a format fares on the best of some frames.
 struct format_trial {
