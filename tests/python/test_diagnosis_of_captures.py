@@ -161,6 +161,14 @@ def test_gain_is_advised_one_way_and_only_for_snr():
     assert cause == "no_signal" and "gain" not in advice
 
 
+def test_antennas_that_had_to_be_aligned_are_reported():
+    samples = np.pad(heard(3, 10), ((0, 0), (0, 900)))
+    samples[2] = np.roll(samples[2], 900)
+    status, result = command("rx", write_sigmf("apart", samples), "-o", "got")
+    assert status == 0 and result["antenna_lags"][2] == pytest.approx(900, abs=16)
+    assert [(it["antenna"], it["fault"]) for it in result["antenna_faults"]] == [(2, "out_of_step")]
+
+
 def test_a_live_run_is_diagnosed_from_its_recording():
     device = address(file=write_sigmf("live", heard(1, 16, "--link-id 3")))
     for options, words in ("", "--record"), ("--record saved", "try --link-id 3"):

@@ -12,6 +12,7 @@ from gnuradio import blocks, gr
 from .. import noncoherent_python as nc
 from .advice import diagnose
 from .batch import add_batch_arguments, run_batch
+from .findings import describe_findings, findings_report
 from .flowgraphs import run_graph
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
 from .outputs import is_stdout, refuse_overwriting
@@ -50,6 +51,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
 
 
+def antennas_out_of_step(findings: dict) -> list[dict[str, Any]]:
+    """As faults: the front end corrects them, but the user should know of the wiring."""
+    steps = enumerate(zip(findings["antenna_lags"], findings["antenna_offsets"]))
+    antennas = [antenna for antenna, step in steps if any(step)]
+    sentences = describe_findings({**findings, "interferers": []})
+    return [
+        {"antenna": antenna, "fault": "out_of_step", "description": sentence}
+        for antenna, (_, sentence) in zip(antennas, sentences)
+    ]
+
+
 def receive(
     source: Any,
     antennas: int,
@@ -86,6 +98,7 @@ def receive(
         delivered = destinations.deliver()
 
     sync, decoder = receiver.block.sync_counts(), receiver.block.decoder_counts()
+    findings = findings_report(sync.front_end)
     return {
         **delivered,
         "users": user_count(args),
@@ -104,7 +117,8 @@ def receive(
         "snr_db": decoder.mean_snr_db if decoder.frames else None,
         "carrier_offset": sync.carrier_offset if sync.frames_detected else None,
         "clock_ppm": sync.clock_ppm if sync.frames_detected else None,
-        "antenna_faults": describe_faults(sync.antenna_faults),
+        "antenna_faults": describe_faults(sync.antenna_faults) + antennas_out_of_step(findings),
+        **findings,
     }
 
 
@@ -138,6 +152,8 @@ def describe(result: dict) -> Iterator[str]:
             f"To keep up, {counted(result['frames_hurried'], 'weak frame')} were given up early "
             f"and {result['frames_shed']:,} skipped; lower the rate, or --record and replay"
         )
+    for _, sentence in describe_findings({**result, "antenna_lags": []}):
+        yield f"Interferer: {sentence}"
     for fault in result["antenna_faults"]:
         yield f"Warning: {fault['description']}"
     if "diagnosis" in result and result["diagnosis"]["stage"] != "contents":  # noted above
