@@ -25,7 +25,7 @@ void spectrum_meter::add(input_planes x, size_t count)
             kernels::weigh(x[n] + at, d_window.data(), {d_transform.input(), bins});
             kernels::add_power(d_transform.run(), power);
         }
-        std::ranges::rotate(power, power.begin() + bins / 2);
+        std::rotate(power.begin(), power.begin() + bins / 2, power.end());
         for (size_t k = 0; k < bins; ++k)
             d_sums[n][k] += power[k];
     }

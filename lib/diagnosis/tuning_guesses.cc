@@ -61,7 +61,7 @@ runs_over(const std::vector<double>& db, double threshold, double gap_share)
 std::vector<band> bands_of(std::vector<double> db)
 {
     const auto start = std::ranges::min_element(db) - db.begin();
-    std::ranges::rotate(db, db.begin() + start);
+    std::rotate(db.begin(), db.begin() + start, db.end());
     std::vector<double> sorted = db;
     std::ranges::sort(sorted);
     std::vector<band> bands;

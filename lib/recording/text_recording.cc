@@ -60,7 +60,7 @@ public:
                 warnings.push_back(d_name + ": " + place +
                                    " is truncated and is left out");
             else if (!fault.empty())
-                refuse_file(d_name, place + ": " + fault);
+                refuse_file(d_name, std::string(place).append(": ").append(fault));
             else
                 refuse_file(d_name, place + " has " + std::to_string(d_row.size()) +
                                         " number(s), but the lines before it have " +
