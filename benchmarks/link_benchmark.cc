@@ -2,9 +2,7 @@
 // eigen_rx beside GNU Radio's receiver. An item is one sample on each antenna.
 #include "blocks/ports.h"
 #include "flowgraphs.h"
-#include "ofdm/modulator.h"
-#include "packets/packets.h"
-#include "schemes/eigen/encoder.h"
+#include "schemes/frame_transmitter.h"
 #include "sim/air.h"
 
 #include <gnuradio/blocks/head.h>
@@ -12,24 +10,28 @@
 #include <gnuradio/blocks/vector_source.h>
 #include <gnuradio/noncoherent/array_channel.h>
 #include <gnuradio/noncoherent/eigen_rx.h>
+#include <gnuradio/noncoherent/link_arrays.h>
 
+#include <algorithm>
+#include <chrono>
+#include <memory>
+#include <string>
 #include <thread>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
 
 std::vector<cfloat> back_to_back_frames(const waveform& format, size_t frames)
 {
-    const eigen_encoder encoder(format.settings());
-    ofdm_modulator modulator(format.settings());
     generator random(1);
-    std::vector<cfloat> samples(frames * format.frame_samples());
-    for (size_t f = 0; f < frames; ++f)
-        modulator.modulate(
-            encoder.encode(split_packet(random_bytes(format.payload_bytes(), random),
-                                        encoder.content_bytes())[0]),
-            &samples[f * format.frame_samples()]);
-    return samples;
+    user_packets packets(1);
+    while (packets[0].size() < frames)
+        packets[0].push_back(random_bytes(format.payload_bytes(), random));
+    const std::vector<cfloat> burst = transmit(format, packets)[0];
+    const burst_padding zeros(format);
+    return {burst.begin() + zeros.lead, burst.end() - zeros.tail};
 }
 
 /// Echoes, offsets, and another link 10 dB stronger and 45 degrees away.

@@ -17,6 +17,11 @@ parameters:
     label: Times
     dtype: int
     default: '1'
+-   id: repair
+    label: Repair
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if repair else 'part' }
 
 inputs:
 -   domain: message
@@ -27,6 +32,7 @@ outputs:
     id: packets
 
 asserts:
+- ${ 0 <= repair <= 100 }
 - ${ len(path) > 0 }
 - ${ 17 <= packet_bytes <= 65535 }
 - ${ 0 <= repeat <= 1000000 }
@@ -34,7 +40,8 @@ asserts:
 templates:
     imports: from gnuradio import noncoherent
     make: |-
-        noncoherent.file_sender(${path}, packet_bytes=${packet_bytes}, repeat=${repeat})
+        noncoherent.file_sender(${path}, packet_bytes=${packet_bytes}, repeat=${repeat},
+            repair=${repair})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/file_sender.h>']
@@ -42,7 +49,7 @@ cpp_templates:
     make: |-
         <%! from gnuradio.noncoherent import companion %>\
         this->${id} = noncoherent::file_sender::make(
-            ${companion.cpp_string(path)}, ${packet_bytes()}, ${repeat});
+            ${companion.cpp_string(path)}, ${packet_bytes()}, ${repeat}, ${repair});
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -51,6 +58,7 @@ documentation: |-
     Packet Bytes: 17 to 65,535. With the waveform's payload_bytes a packet fills one frame, and a lost frame costs only its own bytes.
     Times: how often the file is sent. 0 is for ever: a beacon, from which a receiver that joins late completes the file.
 
+    Repair: repair packets for each of the file's own, such as 0.2. Any of them stands in for any packet that was lost, and every later pass is fresh ones.
     Connect packets to the transmitter, and the transmitter's sent back to next. That paces the sender, so a file of any size takes little memory.
 
 file_format: 1

@@ -32,11 +32,20 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if continuous == 'False' else 'none' }
+-   id: queue_limit
+    label: Queue Limit (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if queue_limit else 'part' }
 
 inputs:
 -   domain: message
     id: packets
     multiplicity: ${ superposition.users }
+-   domain: message
+    id: rate
+    optional: true
+    hide: ${ waveform.on_air_format == 1 }
 
 outputs:
 -   domain: stream
@@ -48,6 +57,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ 0 <= queue_limit <= 1e6 }
 - ${ not length_tag or continuous == 'False' }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ superposition.payload_bytes(waveform, 0) > 0 }
@@ -57,6 +67,9 @@ templates:
     make: |-
         noncoherent.grassmann_tx(${waveform}, ${superposition}, ${start_together},
             length_tag=${length_tag}, continuous=${continuous})
+        self.${id}.set_queue_limit(${queue_limit})
+    callbacks:
+    - set_queue_limit(${queue_limit})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/grassmann_tx.h>']
@@ -67,6 +80,9 @@ cpp_templates:
             ${companion.cpp_waveform(waveform)},
             ${companion.cpp_superposition(superposition)}, ${str(start_together).lower()},
             0, "${length_tag()}", ${str(continuous).lower()});
+        this->${id}->set_queue_limit(${queue_limit});
+    callbacks:
+    - set_queue_limit(${queue_limit})
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -74,6 +90,8 @@ documentation: |-
 
     Waveform, Superposition: the ids of those blocks, the same at both ends. Codebook sizes must be powers of two, with a product of at most 4,096.
     Start Together: the first frame waits for a PDU from every user.
+    Queue Limit: a packet that has waited this long is dropped. 0 is no limit.
+    rate: with the Packet waveform, a dictionary with order or code_rate, or a mode. It holds from the next frame.
     Length Tag: for a Soapy Sink, which takes the same name. Each frame is then a burst with its length in a tag.
     Continuous: fills the pauses with zeros and writes no tags, for a radio that cannot send bursts.
 

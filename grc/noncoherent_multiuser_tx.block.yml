@@ -64,11 +64,20 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if continuous == 'False' else 'none' }
+-   id: queue_limit
+    label: Queue Limit (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if queue_limit else 'part' }
 
 inputs:
 -   domain: message
     id: packets
     multiplicity: ${ num_users if user < 0 else 1 }
+-   domain: message
+    id: rate
+    optional: true
+    hide: ${ waveform.on_air_format == 1 }
 
 outputs:
 -   domain: stream
@@ -80,6 +89,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ 0 <= queue_limit <= 1e6 }
 - ${ not length_tag or continuous == 'False' }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 4 }
@@ -98,6 +108,9 @@ templates:
                 direction="${direction}", pilot_spacing=${pilot_spacing}, doping=${doping}),
             user=${user}, start_together=${start_together},
             length_tag=${length_tag}, continuous=${continuous})
+        self.${id}.set_queue_limit(${queue_limit})
+    callbacks:
+    - set_queue_limit(${queue_limit})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/multiuser_tx.h>']
@@ -110,6 +123,9 @@ cpp_templates:
                 {${num_users}, "${constellation}", "${labelling}", "${direction}", ${pilot_spacing}, ${doping}}),
             ${user}, ${int(start_together())},
             {}, "${length_tag()}", ${str(continuous).lower()});
+        this->${id}->set_queue_limit(${queue_limit});
+    callbacks:
+    - set_queue_limit(${queue_limit})
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -125,6 +141,8 @@ documentation: |-
 
     Only User: -1 sends all users in step. A user on a radio of its own must start its frames with the others', by "tx_time" in a PDU's metadata.
     Start Together: the first frame waits for a PDU from every user.
+    Queue Limit: a packet that has waited this long is dropped. 0 is no limit.
+    rate: with the Packet waveform, a dictionary with order or code_rate, or a mode. It holds from the next frame.
     Length Tag: for a Soapy Sink, which takes the same name. Each frame is then a burst with its length in a tag.
     Continuous: fills the pauses with zeros and writes no tags, for a radio that cannot send bursts.
 

@@ -55,6 +55,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if continuous == 'False' else 'none' }
+-   id: queue_limit
+    label: Queue Limit (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if queue_limit else 'part' }
 
 inputs:
 -   domain: message
@@ -62,6 +67,10 @@ inputs:
     multiplicity: ${ num_users }
 -   domain: message
     id: channel
+-   domain: message
+    id: rate
+    optional: true
+    hide: ${ waveform.on_air_format == 1 }
 
 outputs:
 -   domain: stream
@@ -73,6 +82,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ 0 <= queue_limit <= 1e6 }
 - ${ not length_tag or continuous == 'False' }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 16 }
@@ -90,7 +100,9 @@ templates:
             ${num_antennas}, precoder="${precoder}", calibration=${calibration},
             start_together=${start_together},
             length_tag=${length_tag}, continuous=${continuous})
+        self.${id}.set_queue_limit(${queue_limit})
     callbacks:
+    - set_queue_limit(${queue_limit})
     - set_calibration(${calibration})
 
 cpp_templates:
@@ -104,7 +116,9 @@ cpp_templates:
             ${num_antennas}, "${precoder}", ${companion.cpp_complexes(calibration)},
             ${int(start_together())},
             "${length_tag()}", ${str(continuous).lower()});
+        this->${id}->set_queue_limit(${queue_limit});
     callbacks:
+    - set_queue_limit(${queue_limit})
     - |-
         <%! from gnuradio.noncoherent import companion %>\
         set_calibration(${companion.cpp_complexes(calibration)})
@@ -120,6 +134,8 @@ documentation: |-
     Start Together: the first frame waits for a packet from every user.
 
     channel: from the array's TDD Receiver. Packets wait until every user has been heard once.
+    Queue Limit: a packet that has waited this long is dropped. 0 is no limit.
+    rate: with the Packet waveform, a dictionary with order or code_rate, or a mode. It holds from the next frame.
     Length Tag: for a Soapy Sink, which takes the same name. Each frame is then a burst with its length in a tag.
     Continuous: fills the pauses with zeros and writes no tags, for a radio that cannot send bursts.
     packets, sent: as on the TDD Transmitter.

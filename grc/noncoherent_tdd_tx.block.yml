@@ -46,11 +46,20 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if continuous == 'False' else 'none' }
+-   id: queue_limit
+    label: Queue Limit (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if queue_limit else 'part' }
 
 inputs:
 -   domain: message
     id: packets
     multiplicity: ${ num_users if user < 0 else 1 }
+-   domain: message
+    id: rate
+    optional: true
+    hide: ${ waveform.on_air_format == 1 }
 
 outputs:
 -   domain: stream
@@ -62,6 +71,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ 0 <= queue_limit <= 1e6 }
 - ${ not length_tag or continuous == 'False' }
 - ${ isinstance(waveform, noncoherent.waveform) }
 - ${ 1 <= num_users <= 16 }
@@ -76,6 +86,9 @@ templates:
             noncoherent.tdd_format(${waveform}, ${num_users}, "${modulation}", ${trainings}),
             user=${user}, start_together=${start_together},
             length_tag=${length_tag}, continuous=${continuous})
+        self.${id}.set_queue_limit(${queue_limit})
+    callbacks:
+    - set_queue_limit(${queue_limit})
 
 cpp_templates:
     includes: ['#include <gnuradio/noncoherent/tdd_tx.h>']
@@ -87,6 +100,9 @@ cpp_templates:
                 ${companion.cpp_waveform(waveform)}, ${num_users}, "${modulation}", ${trainings}),
             ${user}, ${int(start_together())},
             {}, "${length_tag()}", ${str(continuous).lower()});
+        this->${id}->set_queue_limit(${queue_limit});
+    callbacks:
+    - set_queue_limit(${queue_limit})
     link: ['gnuradio-noncoherent']
 
 documentation: |-
@@ -96,6 +112,8 @@ documentation: |-
     Trainings: per frame, 2 to 32. The default frame follows a Doppler of about 0.005 subcarrier spacings for each training after the first.
     Only User: -1 sends for all users, each on its own output. 0 and up sends for that user alone, as one radio would.
     Start Together: the first frame waits for a packet from every user.
+    Queue Limit: a packet that has waited this long is dropped. 0 is no limit.
+    rate: with the Packet waveform, a dictionary with order or code_rate, or a mode. It holds from the next frame.
     Length Tag: for a Soapy Sink, which takes the same name. Each frame is then a burst with its length in a tag.
     Continuous: fills the pauses with zeros and writes no tags, for a radio that cannot send bursts.
 

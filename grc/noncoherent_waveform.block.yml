@@ -9,8 +9,8 @@ parameters:
     label: Settings
     dtype: enum
     default: default
-    options: [default, long_echo, fast_fading, file, custom]
-    option_labels: [Default, Long echoes, Fast fading, From a file, Custom]
+    options: [default, long_echo, fast_fading, packet, file, custom]
+    option_labels: [Default, Long echoes, Fast fading, Packet, From a file, Custom]
 -   id: path
     label: File
     dtype: file_open
@@ -55,8 +55,8 @@ parameters:
     label: Order
     dtype: int
     default: '4'
-    options: ['2', '4', '8']
-    option_labels: [DBPSK, DQPSK, D8PSK]
+    options: ['2', '4', '8', '16']
+    option_labels: [DBPSK, DQPSK, D8PSK, 16-QAM (format 2)]
     hide: ${ 'none' if preset == 'custom' else 'all' }
 -   id: code
     label: Code
@@ -69,6 +69,12 @@ parameters:
     label: Code Rate
     dtype: real
     default: '0.75'
+    hide: ${ 'none' if preset == 'custom' else 'all' }
+-   id: on_air_format
+    label: On-air Format
+    dtype: int
+    default: '1'
+    options: ['1', '2']
     hide: ${ 'none' if preset == 'custom' else 'all' }
 -   id: link_id
     label: Link Id
@@ -87,7 +93,7 @@ value: >-
     noncoherent.waveform(fft_size=fft_size, cyclic_prefix=cyclic_prefix, carriers=carriers,
     tile_symbols=tile_symbols, tile_carriers=tile_carriers, data_symbols=data_symbols,
     pilot_fraction=pilot_fraction, order=order, code=str(code), code_rate=code_rate,
-    link_id=link_id) }
+    link_id=link_id, on_air_format=on_air_format) }
 
 templates:
     imports: from gnuradio import noncoherent
@@ -99,7 +105,8 @@ templates:
             fft_size=${fft_size}, cyclic_prefix=${cyclic_prefix}, carriers=${carriers},
             tile_symbols=${tile_symbols}, tile_carriers=${tile_carriers},
             data_symbols=${data_symbols}, pilot_fraction=${pilot_fraction}, order=${order},
-            code="${code}", code_rate=${code_rate}, link_id=${link_id})
+            code="${code}", code_rate=${code_rate}, link_id=${link_id},
+            on_air_format=${on_air_format})
         % else:
         self.${id} = ${id} = noncoherent.waveform("${preset}", link_id=${link_id})
         % endif
@@ -114,7 +121,7 @@ cpp_templates:
         ${id} = noncoherent::waveform(noncoherent::waveform_settings{
             ${fft_size}, ${cyclic_prefix}, ${carriers}, ${tile_symbols}, ${tile_carriers},
             ${data_symbols}, ${pilot_fraction()}, ${order}, "${code}", ${code_rate()},
-            ${link_id}}).to_json();
+            ${link_id}, ${on_air_format}}).to_json();
         % else:
         ${id} = R"({"preset": "${preset}", "link_id": )" + std::to_string(${link_id}) + "}";
         % endif
@@ -123,7 +130,7 @@ cpp_templates:
 documentation: |-
     Everything that the two ends of a link must agree on. Type this block's id into the Waveform field of the other blocks. It cannot change while running.
 
-    Settings: Long echoes takes echoes four times as long as Default does, and Fast fading two and a half times the Doppler spread. From a file reads the JSON that the command line's --waveform takes; give its whole path.
+    Settings: Long echoes takes echoes four times as long as Default does, and Fast fading two and a half times the Doppler spread. Packet is Default in on-air format 2: small packets share frames, frames are as short as they can be, and the rate can change. A receiver takes both formats. From a file reads the JSON that the command line's --waveform takes; give its whole path.
     Link Id: 0 to 15. Links with different ids can share a channel, and each receiver suppresses the others.
 
     FFT Size: 64 to 8192 samples. Cyclic Prefix: 4 samples to half of that.

@@ -6,7 +6,7 @@ target_include_directories(noncoherent-internals
 target_link_libraries(noncoherent-internals
     INTERFACE gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk
               Eigen3::Eigen hwy::hwy nlohmann_json::nlohmann_json LibArchive::LibArchive
-              ${MATIO_LIBRARY} ${SNDFILE_LIBRARY} OpenSSL::Crypto ZLIB::ZLIB)
+              ${MATIO_LIBRARY} ${SNDFILE_LIBRARY} ${ISAL_LIBRARY} OpenSSL::Crypto ZLIB::ZLIB)
 
 # One object library per folder, so that a unity build makes one unit of each.
 set(objects)
@@ -30,6 +30,8 @@ endforeach()
 include(${PROJECT_SOURCE_DIR}/cmake/embed_codebooks.cmake)
 target_include_directories(noncoherent-recording
     SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated ${MATIO_INCLUDE_DIR} ${SNDFILE_INCLUDE_DIR})
+
+target_include_directories(noncoherent-packets SYSTEM PRIVATE ${ISAL_INCLUDE_DIR})
 
 # Highway compiles a kernel once per instruction set by including its file again.
 set_target_properties(noncoherent-kernels PROPERTIES UNITY_BUILD OFF)

@@ -1,37 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_writer.h"
-#include "schemes/frame_transmitter.h"
+
 #include "support/require.h"
 
 #include <gnuradio/block_detail.h>
+
+#include <algorithm>
+#include <utility>
 
 namespace gr::noncoherent {
 
 burst_writer::burst_writer(const waveform& format, size_t antennas, burst_style style)
     : d_style(std::move(style)),
-      d_symbol(format.symbol_samples()),
-      d_frame(format.frame_samples()),
-      d_samples(antennas, (burst_lead_symbols + burst_tail_symbols) * d_symbol + d_frame)
+      d_zeros(format),
+      d_samples(antennas, d_zeros.lead + format.frame_samples() + d_zeros.tail)
 {
     require(d_style.length_tag.empty() || !d_style.continuous,
             "a continuous signal has no bursts; give length_tag or continuous, not both");
 }
 
-std::vector<cfloat*> burst_writer::next_frame(bool more, const pmt::pmt_t& tx_time)
+void burst_writer::add_frame(size_t samples, bool more, const pmt::pmt_t& tx_time)
 {
-    const size_t lead = burst_lead_symbols * d_symbol;
-    d_next = d_open ? lead : 0;
+    d_next = d_open ? d_zeros.lead : 0;
     // A length must be known at the start, and that of a longer burst is not.
     d_open = more && d_style.length_tag.empty();
-    d_end = d_open ? lead + d_frame : d_samples.length();
+    d_end = d_zeros.lead + samples + (d_open ? 0 : d_zeros.tail);
     d_time = tx_time;
-    return advanced(d_samples.out(), lead);
+    for (cfloat* plane : room_for_frame())
+        std::fill_n(plane + samples, d_zeros.tail, 0);
 }
 
 /// One symbol at a time, so that a packet that comes meanwhile does not wait long.
 size_t burst_writer::fill_pause(output_planes out, size_t room) const
 {
-    const size_t count = d_style.continuous ? std::min(room, d_symbol) : 0;
+    const size_t count = d_style.continuous ? std::min(room, d_zeros.lead) : 0;
     for (cfloat* plane : out)
         std::fill_n(plane, count, 0);
     return count;
@@ -58,7 +60,7 @@ burst_writer::write(gr::block& owner, output_planes out, size_t offset, size_t r
             add_tag(0, d_style.length_tag.c_str(), pmt::from_long(d_end));
         if (d_next == 0 && d_time)
             add_tag(0, "tx_time", d_time);
-        if (d_next + count == d_samples.length())
+        if (d_next + count == d_end && !d_open)
             add_tag(count - 1, "tx_eob", pmt::PMT_T);
     }
     d_next += count;

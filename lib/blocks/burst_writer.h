@@ -2,9 +2,13 @@
 #pragma once
 
 #include "blocks/ports.h"
+#include "schemes/frame_transmitter.h"
 
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/waveform.h>
+
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -23,9 +27,14 @@ public:
     /// Whether all of the last frame has been written.
     bool empty() const { return d_next == d_end; }
 
-    /// Where to put the next frame's samples, once empty(). Unless `more`, it ends the
-    /// burst.
-    std::vector<cfloat*> next_frame(bool more, const pmt::pmt_t& tx_time);
+    /// Where to put the next frame's samples, once empty().
+    std::vector<cfloat*> room_for_frame()
+    {
+        return advanced(d_samples.out(), d_zeros.lead);
+    }
+
+    /// Takes the frame that was put there. Unless `more`, it ends the burst.
+    void add_frame(size_t samples, bool more, const pmt::pmt_t& tx_time);
 
     /// The next frame begins a burst, even if the last one announced more.
     void abandon_burst() { d_open = false; }
@@ -38,8 +47,8 @@ public:
 
 private:
     burst_style d_style;
-    size_t d_symbol, d_frame; ///< samples
-    plane_buffer d_samples;   ///< zeros, a frame, zeros
+    burst_padding d_zeros;
+    plane_buffer d_samples; ///< zeros, a frame, zeros
     size_t d_next = 0, d_end = 0;
     bool d_open = false;
     pmt::pmt_t d_time;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "packets/file_transfer.h"
+#include "packets/file_splitter.h"
+
 #include "packets/packets.h"
 #include "support/require.h"
 
@@ -18,17 +19,20 @@ namespace {
 class file_sender_impl final : public file_sender
 {
 public:
-    file_sender_impl(const std::string& path, size_t packet_bytes, uint64_t repeat)
+    file_sender_impl(const std::string& path,
+                     size_t packet_bytes,
+                     uint64_t repeat,
+                     double repair)
         : gr::block("file_sender", complex_ports(0), complex_ports(0)),
-          d_file(path, packet_bytes),
-          d_total(repeat == 0 ? UINT64_MAX : repeat * d_file.chunks())
+          d_file(path, packet_bytes, repair, repeat),
+          d_total(d_file.total_packets())
     {
         message_port_register_out(d_packets);
         message_port_register_in(pmt::mp("next"));
         set_msg_handler(pmt::mp("next"), [this](const pmt::pmt_t&) { send(); });
     }
 
-    std::uint64_t packets() const override { return d_file.chunks(); }
+    std::uint64_t packets() const override { return d_file.packets_per_pass(); }
 
     std::string error() const override
     {
@@ -57,7 +61,7 @@ private:
         if (d_sent == d_total)
             return;
         try {
-            const byte_string packet = d_file.packet(d_sent % d_file.chunks());
+            const byte_string packet = d_file.packet(d_sent);
             message_port_pub(
                 d_packets,
                 make_pdu(dictionary().add("more", ++d_sent < d_total), packet));
@@ -80,11 +84,13 @@ private:
 
 } // namespace
 
-file_sender::sptr file_sender::make(const std::string& path, int packet_bytes, int repeat)
+file_sender::sptr
+file_sender::make(const std::string& path, int packet_bytes, int repeat, double repair)
 {
     require_range("packet_bytes", packet_bytes, chunk_header_bytes + 1, max_packet_bytes);
     require_range("repeat", repeat, 0, 1e6);
-    return gnuradio::make_block_sptr<file_sender_impl>(path, packet_bytes, repeat);
+    return gnuradio::make_block_sptr<file_sender_impl>(path, packet_bytes, repeat,
+                                                       repair);
 }
 
 } // namespace gr::noncoherent

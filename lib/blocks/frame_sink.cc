@@ -7,6 +7,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <tuple>
 
 namespace gr::noncoherent {
@@ -115,7 +116,8 @@ void frame_sink::publish(const received_frame& frame, const pmt::pmt_t& telemetr
     for (const auto& [user, bytes] : frame.packets) {
         const pmt::pmt_t pdu = make_pdu(dictionary(telemetry).add("user", user), bytes);
         message_port_pub(d_packets, pdu);
-        message_port_pub(d_user_packets[user], pdu);
+        if (std::cmp_less(user, d_user_packets.size())) // a header may name more users
+            message_port_pub(d_user_packets[user], pdu);
     }
     message_port_pub(d_telemetry, telemetry);
     if (connected(d_monitor))

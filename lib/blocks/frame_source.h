@@ -10,36 +10,49 @@
 #include <gnuradio/noncoherent/link_transmitter.h>
 
 #include <atomic>
+#include <cstdint>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace gr::noncoherent {
 
 /// The transmitter block of every scheme. It queues the users' PDUs, hands them to a
 /// frame_transmitter, and writes its frames out as link_transmitter.h describes.
-class frame_source : virtual public gr::sync_block
+class frame_source : virtual public link_transmitter
 {
 public:
+    void set_rate(int order, double code_rate) final;
+    void set_mode(int mode) final;
+    void set_queue_limit(double seconds) final;
+    std::uint64_t frames_sent() const final { return d_frames; }
+    std::uint64_t packets_dropped() const final { return d_limit.dropped; }
+
     bool check_topology(int, int) final;
     bool start() final;
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) final;
 
 protected:
-    frame_source(const waveform& format,
-                 const std::shared_ptr<frame_encoder>& encoder,
+    frame_source(std::shared_ptr<frame_transmitter> transmitter,
                  const queue_plan& users,
                  const burst_style& style);
 
     /// Whether a frame could be encoded now. Until then, packets wait.
     virtual bool can_encode() { return true; }
 
-    std::uint64_t frames_encoded() const { return d_frames; }
+    limited_log d_log{d_logger};
 
 private:
+    void obey(const pmt::pmt_t& command);
     bool begin_frame();
 
-    frame_transmitter d_transmitter;
+    const pmt::pmt_t d_rate = pmt::mp("rate");
+    std::shared_ptr<frame_transmitter> d_transmitter;
+    std::mutex d_mutex; ///< guards the transmitter, whose rate any thread may set
+    queue_limit d_limit;
     user_queues d_queues;
     burst_writer d_bursts;
     unread_items d_unread;
@@ -52,16 +65,13 @@ class transmitter_block : public Interface, public frame_source
 {
 public:
     transmitter_block(const std::string& name,
-                      const waveform& format,
-                      const std::shared_ptr<frame_encoder>& encoder,
+                      const std::shared_ptr<frame_transmitter>& transmitter,
                       const queue_plan& users,
                       const burst_style& style)
-        : gr::sync_block(name, complex_ports(0), complex_ports(encoder->channels())),
-          frame_source(format, encoder, users, style)
+        : gr::sync_block(name, complex_ports(0), complex_ports(transmitter->channels())),
+          frame_source(transmitter, users, style)
     {
     }
-
-    std::uint64_t frames_sent() const final { return frames_encoded(); }
 };
 
 /// A transmitter with an output and a pair of message ports for each user that it serves.
@@ -74,7 +84,7 @@ std::shared_ptr<Interface> make_uplink(const std::string& name,
 {
     const std::vector<int> users = chosen_users(format, only_users);
     return gnuradio::make_block_sptr<transmitter_block<Interface>>(
-        name, waveform_of(format), make_encoder(format, users),
+        name, std::make_shared<frame_transmitter>(format, users),
         queue_plan{users, users, start_together}, style);
 }
 

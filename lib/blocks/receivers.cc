@@ -13,6 +13,11 @@
 #include <gnuradio/noncoherent/tdd_rx.h>
 #include <gnuradio/noncoherent/turbo_decoder.h>
 
+#include <string>
+#include <vector>
+
+#include <algorithm>
+
 namespace gr::noncoherent {
 namespace {
 
@@ -52,6 +57,18 @@ public:
     }
 };
 
+/// False if the front end has filtered a frame or turned its antennas. The frame's
+/// channel is then not the one that the array would send through.
+bool is_of_the_antennas(const pmt::pmt_t& telemetry)
+{
+    const auto entry = [&](const char* key) {
+        return pmt::dict_ref(telemetry, pmt::mp(key), pmt::PMT_NIL);
+    };
+    return pmt::to_long(entry("filter_taps")) == 0 &&
+           std::ranges::all_of(pmt::f32vector_elements(entry("antenna_offsets")),
+                               [](float offset) { return offset == 0; });
+}
+
 /// Adds the port "channel", from which tdd_downlink_tx forms its beams.
 class tdd_frame_sink final : public frame_sink
 {
@@ -68,8 +85,8 @@ public:
 private:
     void publish(const received_frame& frame, const pmt::pmt_t& telemetry) override
     {
-        if (connected(d_channel)) {
-            const std::vector<cfloat> response = latest_channel(frame.decoder);
+        if (frame.decoder && connected(d_channel) && is_of_the_antennas(telemetry)) {
+            const std::vector<cfloat> response = latest_channel(*frame.decoder);
             message_port_pub(
                 d_channel,
                 pmt::cons(telemetry, pmt::init_c32vector(response.size(), response)));

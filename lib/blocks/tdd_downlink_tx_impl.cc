@@ -6,6 +6,9 @@
 #include <gnuradio/noncoherent/tdd_downlink_tx.h>
 
 #include <memory>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
@@ -13,14 +16,15 @@ namespace {
 class tdd_downlink_tx_impl final : public transmitter_block<tdd_downlink_tx>
 {
 public:
-    tdd_downlink_tx_impl(const waveform& format,
-                         const std::shared_ptr<tdd_precoder>& precoder,
+    tdd_downlink_tx_impl(const std::shared_ptr<frame_transmitter>& transmitter,
+                         std::shared_ptr<tdd_precoder> precoder,
                          const queue_plan& users,
                          const burst_style& style)
-        : gr::sync_block(
-              "tdd_downlink_tx", complex_ports(0), complex_ports(precoder->channels())),
-          transmitter_block(name(), format, precoder, users, style),
-          d_precoder(precoder)
+        : gr::sync_block("tdd_downlink_tx",
+                         complex_ports(0),
+                         complex_ports(transmitter->channels())),
+          transmitter_block(name(), transmitter, users, style),
+          d_precoder(std::move(precoder))
     {
         message_port_register_in(d_channel);
         set_msg_handler(d_channel,
@@ -53,7 +57,6 @@ private:
 
     const pmt::pmt_t d_channel = pmt::mp("channel");
     std::shared_ptr<tdd_precoder> d_precoder;
-    limited_log d_log{d_logger};
 };
 
 } // namespace
@@ -67,9 +70,12 @@ tdd_downlink_tx::sptr tdd_downlink_tx::make(const tdd_format& format,
                                             bool continuous)
 {
     const std::vector<int> users = chosen_users(format, {});
+    const auto beams = std::make_shared<tdd_precoder>(format, num_antennas, precoder);
     auto block = gnuradio::make_block_sptr<tdd_downlink_tx_impl>(
-        format.frame(), std::make_shared<tdd_precoder>(format, num_antennas, precoder),
-        queue_plan{users, users, start_together, 1}, burst_style{length_tag, continuous});
+        std::make_shared<frame_transmitter>(
+            format, users, std::bind_front(&tdd_precoder::beamform, beams)),
+        beams, queue_plan{users, users, start_together, 1},
+        burst_style{length_tag, continuous});
     block->set_calibration(calibration);
     return block;
 }

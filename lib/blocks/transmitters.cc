@@ -8,6 +8,10 @@
 #include <gnuradio/noncoherent/multiuser_tx.h>
 #include <gnuradio/noncoherent/tdd_tx.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 eigen_tx::sptr
@@ -46,7 +50,7 @@ grassmann_tx::sptr grassmann_tx::make(const grassmann_format& format,
                                       bool continuous)
 {
     return gnuradio::make_block_sptr<transmitter_block<grassmann_tx>>(
-        "grassmann_tx", format.frame(), make_encoder(format),
+        "grassmann_tx", std::make_shared<frame_transmitter>(format),
         queue_plan{chosen_users(format, {}), chosen_users(format, only_users),
                    start_together},
         burst_style{length_tag, continuous});

@@ -2,18 +2,21 @@
 #include "blocks/user_queues.h"
 
 #include <algorithm>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 
 user_queues::user_queues(gr::block& owner,
                          const logger_ptr& logger,
                          const queue_plan& plan,
-                         const std::vector<size_t>& content_bytes)
+                         int on_air_format,
+                         queue_limit& limit)
     : d_plan(plan), d_senders(plan.senders.size() + plan.other_senders)
 {
     const size_t count = plan.users.size();
     for (size_t i = 0; i < count; ++i)
-        d_queues.emplace_back(owner, logger, content_bytes[i],
+        d_queues.emplace_back(owner, logger, on_air_format, limit,
                               user_port("packets", plan.users[i], count),
                               user_port("sent", plan.users[i], count));
     owner.set_msg_handler(pmt::mp("system"), [this, &owner](const pmt::pmt_t& message) {
@@ -32,7 +35,7 @@ bool user_queues::restart()
     return all_ended;
 }
 
-std::optional<shared_frame> user_queues::next()
+bool user_queues::ready()
 {
     size_t ready = 0, awaited = 0, complete = 0;
     for (size_t user = 0; user < d_queues.size(); ++user) {
@@ -46,12 +49,22 @@ std::optional<shared_frame> user_queues::next()
         complete += has_sender && !promised ? 1 : 0;
     }
     // A sender that has ended with its promise open will never keep it.
-    if (ready == 0 || (awaited > 0 && d_ended <= complete + d_plan.other_senders))
-        return std::nullopt;
+    return ready > 0 && (awaited == 0 || d_ended > complete + d_plan.other_senders);
+}
 
+pmt::pmt_t user_queues::wanted_mode() const
+{
+    for (const packet_queue& queue : d_queues)
+        if (pmt::pmt_t mode = queue.wanted_mode())
+            return mode;
+    return nullptr;
+}
+
+shared_frame user_queues::next(const std::vector<size_t>& room)
+{
     shared_frame frame;
-    for (auto& queue : d_queues) {
-        auto own = queue.next();
+    for (size_t user = 0; user < d_queues.size(); ++user) {
+        auto own = d_queues[user].next(room[user]);
         frame.contents.emplace_back();
         if (!own)
             continue;

@@ -4,6 +4,9 @@
 #include "blocks/packet_queue.h"
 #include "schemes/frame_encoder.h"
 
+#include <deque>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// What the users have for one frame.
@@ -31,12 +34,20 @@ public:
     user_queues(gr::block& owner,
                 const logger_ptr& logger,
                 const queue_plan& plan,
-                const std::vector<size_t>& content_bytes);
+                int on_air_format,
+                queue_limit& limit);
     user_queues(const user_queues&) = delete;
 
-    /// Nothing if all users are idle, or if a packet that was announced has yet to come.
-    /// What shares a frame thus depends on the packets, and not on when they arrive.
-    std::optional<shared_frame> next();
+    /// False if all users are idle, or if a packet that was announced has yet to come.
+    /// Which users share a frame thus depends on the packets, and not on when they
+    /// arrive.
+    bool ready();
+
+    /// The first mode that a user's next packet asks for, or null.
+    pmt::pmt_t wanted_mode() const;
+
+    /// Once ready(): what fits into each user's `room` bytes.
+    shared_frame next(const std::vector<size_t>& room);
 
     /// For the owner's start(): the senders run again. Returns whether all had ended, in
     /// which case what they announced is forgotten too.

@@ -4,12 +4,13 @@
 
 #include "ofdm/preamble.h"
 #include "schemes/frame_transmitter.h"
-#include "schemes/scheme.h"
+
 #include "support/generator.h"
 #include "support/require.h"
 
 #include <array>
 #include <cmath>
+#include <complex>
 #include <memory>
 #include <numbers>
 #include <utility>
@@ -23,11 +24,11 @@ constexpr size_t stretch = 4096;
 /// Frames of random content, joined at a random point of the first.
 signal_source other_link(const waveform& other, generator random)
 {
-    auto transmitter = std::make_shared<frame_transmitter>(other, make_encoder(other));
+    auto transmitter = std::make_shared<frame_transmitter>(other);
     size_t skip = random.below(other.frame_samples());
     return [=]() mutable {
         const frame_contents content{
-            random_bytes(transmitter->encoder().content_bytes()[0], random)};
+            random_bytes(transmitter->content_bytes()[0], random)};
         std::vector<cfloat> samples =
             std::move(transmitter->burst({&content, 1}, 0, 0)[0]);
         samples.erase(samples.begin(), samples.begin() + std::exchange(skip, 0));

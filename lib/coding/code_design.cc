@@ -6,10 +6,10 @@
 
 namespace gr::noncoherent {
 
-code_design design_code(std::string_view code, double rate)
+code_design design_code(std::string_view code, double rate, double lowest_rate)
 {
     const bool standard = require_choice("code", code, {"default", "k7"}) == 1;
-    require_range("code_rate", rate, 0.25, 0.875);
+    require_range("code_rate", rate, lowest_rate, 0.875);
     const int units = static_cast<int>(std::lround(rate * rate_unit));
     if (standard) {
         require(units == 420 || units == 560 || units == 630 || units == 700,

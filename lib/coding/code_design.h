@@ -20,7 +20,7 @@ struct code_design {
 };
 
 /// The design that a waveform's `code` and `code_rate` stand for.
-code_design design_code(std::string_view code, double rate);
+code_design design_code(std::string_view code, double rate, double lowest_rate = 0.25);
 
 /// Which of the outer code's bits are sent, in order: 2k is step k's first bit, and
 /// 2k + 1 its second. Covers as many steps as fit into `channel_bits`, never more.

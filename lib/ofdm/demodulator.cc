@@ -4,6 +4,7 @@
 #include "support/bad_samples.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::noncoherent {
 
@@ -21,7 +22,7 @@ ofdm_demodulator::ofdm_demodulator(const waveform_settings& s)
     : d_size(s.fft_size),
       d_prefix(s.cyclic_prefix),
       d_carriers(s.carriers),
-      d_symbols(preamble_length(s) + s.data_symbols),
+
       d_transform(d_size, fourier::forward),
       d_tones(d_size, d_carriers),
       d_rotation(d_size),
@@ -45,10 +46,11 @@ ofdm_demodulator::window_of(const detection& frame, double drift, int symbol) co
 void ofdm_demodulator::demodulate(stream_view view,
                                   const detection& frame,
                                   double drift,
+                                  int symbols,
                                   output_planes out)
 {
     if (frame.tones) {
-        const int64_t end = end_of(frame, drift);
+        const int64_t end = end_of(frame, drift, symbols);
         view.copy(frame.first_window, end - frame.first_window, d_cleaned);
         d_tones.cancel(d_cleaned.out(), d_cleaned.length());
         view = {d_cleaned.in(), frame.first_window, end};
@@ -57,7 +59,7 @@ void ofdm_demodulator::demodulate(stream_view view,
     const size_t half = d_carriers / 2;
     const double frequency = frame.carrier_offset / d_size; // turns per sample
     fill_phasors(d_rotation, 0, -frequency);
-    for (int symbol = 0; symbol < d_symbols; ++symbol) {
+    for (int symbol = 0; symbol < symbols; ++symbol) {
         const int64_t window = window_of(frame, drift, symbol);
         const double delay = frame.start - window + symbol * (d_size + d_prefix) +
                              d_prefix + slip(drift, symbol);
@@ -71,7 +73,7 @@ void ofdm_demodulator::demodulate(stream_view view,
             // Both buffers were last used on another core; fetch them while the FFT runs.
             cfloat* to = out[n] + symbol * d_carriers;
             prefetch(to, d_carriers);
-            if (n + 1 < out.size() || symbol + 1 < d_symbols)
+            if (n + 1 < out.size() || symbol + 1 < symbols)
                 prefetch(n + 1 < out.size()
                              ? view.at(n + 1, window)
                              : view.at(0, window_of(frame, drift, symbol + 1)),

@@ -14,22 +14,25 @@ public:
     explicit ofdm_demodulator(const waveform_settings& settings);
 
     /// The position after the last sample that demodulate() reads.
-    int64_t end_of(const detection& frame, double drift) const
+    int64_t end_of(const detection& frame, double drift, int symbols) const
     {
-        return window_of(frame, drift, d_symbols - 1) + d_size;
+        return window_of(frame, drift, symbols - 1) + d_size;
     }
 
     /// Writes [symbol][carrier] for each antenna, at the power per sample of the input.
     /// An antenna's symbol with a bad sample in it becomes zeros.
     /// @param drift  extra samples received per sample sent
-    void
-    demodulate(stream_view view, const detection& frame, double drift, output_planes out);
+    void demodulate(stream_view view,
+                    const detection& frame,
+                    double drift,
+                    int symbols,
+                    output_planes out);
 
 private:
     double slip(double drift, int symbol) const;
     int64_t window_of(const detection& frame, double drift, int symbol) const;
 
-    int d_size, d_prefix, d_carriers, d_symbols;
+    int d_size, d_prefix, d_carriers;
     fourier d_transform;
     tone_canceller d_tones;
     plane_buffer d_cleaned;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -35,7 +36,27 @@ pmt::pmt_t as_dictionaries(std::span<const interferer_report> reports)
     return all;
 }
 
+dictionary describe_header(const std::optional<frame_header>& header)
+{
+    if (!header)
+        return dictionary().add("on_air_format", 1);
+    return dictionary()
+        .add("on_air_format", 2)
+        .add("header", header->pack())
+        .add("sequence", header->sequence)
+        .add("rows", header->rows)
+        .add("order", header->order)
+        .add("code_rate", header->code_rate());
+}
+
 } // namespace
+
+std::optional<frame_header> header_in(const pmt::pmt_t& facts)
+{
+    const pmt::pmt_t word = pmt::dict_ref(facts, pmt::mp("header"), pmt::PMT_NIL);
+    return pmt::is_integer(word) ? frame_header::unpack(pmt::to_long(word))
+                                 : std::nullopt;
+}
 
 frame_facts::frame_facts(const waveform& format)
     : d_frame(format.frame_samples()),
@@ -84,7 +105,7 @@ dictionary frame_facts::describe(const synced_frame& frame)
         offsets.push_back(step.carrier_offset);
     }
     const frame_cleaning done = frame.cleaning.value_or(frame_cleaning());
-    return dictionary()
+    return describe_header(frame.header)
         .add("sample", std::llround(frame.found.start))
         .add("carrier_offset", frame.found.carrier_offset)
         .add("clock_ppm", frame.clock_ppm)

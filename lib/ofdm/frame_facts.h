@@ -9,6 +9,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -50,5 +51,8 @@ private:
     front_end_findings d_findings;
     pmt::pmt_t d_interferers;
 };
+
+/// The header among a frame's facts, if it has one.
+std::optional<frame_header> header_in(const pmt::pmt_t& facts);
 
 } // namespace gr::noncoherent

@@ -53,18 +53,24 @@ int offset_reach(const waveform_settings& s, const sync_options& options)
                     options.front_end ? std::min(front_end_offset, most) : 0);
 }
 
+/// After this many frames without a header the link is taken to be of format 1, and a
+/// frame's first symbols are no longer cleaned just to look for one.
+constexpr int settled_headerless = 3;
+
 } // namespace
 
 frame_finder::frame_finder(const waveform_settings& s,
                            size_t antennas,
                            const sync_options& options)
-    : d_size(s.fft_size),
+    : d_settings(s),
+      d_size(s.fft_size),
       d_prefix(s.cyclic_prefix),
       d_symbol(d_size + d_prefix),
       d_frame((preamble_length(s) + s.data_symbols) * d_symbol),
       d_search(s, antennas),
       d_acquisition(s, acquisition_false_alarms(s, options), offset_reach(s, options)),
       d_demodulator(s),
+      d_headers(s),
       d_periods(s),
       d_sweep(std::min<int64_t>(longest_sweep, d_frame / d_symbol - sweep_slack) *
               d_symbol)
@@ -90,16 +96,26 @@ int64_t frame_finder::lookahead() const
     return d_acquisition.margin() + sync_symbols * d_symbol;
 }
 
+/// Those of the frame in hand, as far as that is known.
+int frame_finder::pending_symbols() const
+{
+    const int rows = d_settings.data_symbols / d_settings.tile_symbols;
+    if (!d_header_read || (d_header && d_header->rows > rows))
+        return sync_symbols + header_symbols;
+    return d_header ? symbols_on_air(d_settings, d_header->rows) : d_frame / d_symbol;
+}
+
 int64_t frame_finder::end_needed() const
 {
     if (d_pending)
-        return d_demodulator.end_of(*d_pending, d_drift);
+        return d_demodulator.end_of(*d_pending, d_drift, pending_symbols());
     return d_expected.value_or(d_position) + lookahead();
 }
 
 int64_t frame_finder::longest_view() const
 {
-    return std::llround(d_frame * (1 + max_drift)) + 2 * lookahead();
+    return std::llround((d_frame + header_symbols * d_symbol) * (1 + max_drift)) +
+           2 * lookahead();
 }
 
 void frame_finder::mark_break(int64_t position, int64_t missing)
@@ -199,13 +215,14 @@ void frame_finder::accept(const std::optional<detection>& found, discovery how)
 
     if (d_last_start) {
         const double elapsed = found->start - *d_last_start + d_missing;
-        const double frames = std::round(elapsed / (d_frame * (1 + d_drift)));
-        const double slip = elapsed - frames * d_frame * (1 + d_drift);
+        const double frames = std::round(elapsed / (d_last_length * (1 + d_drift)));
+        const double slip = elapsed - frames * d_last_length * (1 + d_drift);
         if (d_broken && frames >= 1 && std::abs(slip) < d_prefix + drift_error * elapsed)
             d_dropped += static_cast<uint64_t>(frames) - 1;
         if (!d_broken && frames == 1 &&
             std::abs(slip) < d_prefix / 4.0 + max_drift * d_frame) {
-            d_drift_samples = std::min(d_drift_samples + 1, drift_memory);
+            d_drift_samples = std::min<double>(
+                d_drift_samples + 1.0 * d_last_length / d_frame, drift_memory);
             d_drift =
                 std::clamp(d_drift + slip / d_frame / (d_drift_samples + drift_prior),
                            -max_drift, max_drift);
@@ -216,6 +233,7 @@ void frame_finder::accept(const std::optional<detection>& found, discovery how)
     d_last_start = found->start;
     d_pending = found;
     d_how = how;
+    d_header_read = false;
     d_swept = d_position = std::llround(found->start) + 2 * d_symbol;
 }
 
@@ -234,9 +252,12 @@ bool frame_finder::find(const stream_view& view)
                     d_acquisition.acquire(view, std::llround(d_pending->start), 0);
                 again && again->first_window >= 0)
                 d_pending = again;
+            d_header_read = d_header.has_value();
         } else if (!d_breaks.empty() && d_breaks.front().position < end_needed()) {
             d_pending.reset();
             ++d_dropped;
+        } else if (!d_header_read) {
+            read_header(view);
         } else {
             return true;
         }
@@ -266,36 +287,82 @@ void frame_finder::search_again(int64_t position, int64_t shift)
     d_swept = position + lookback(); // a filter must not be fitted across the start
 }
 
-synced_frame frame_finder::demodulate(const stream_view& view, output_planes out)
+/// Cleans and demodulates a frame's first symbols, and notes in `frame` what that took.
+void frame_finder::read_symbols(const stream_view& view,
+                                int symbols,
+                                synced_frame& frame,
+                                output_planes out)
 {
-    const int64_t end = end_needed();
-    const detection found = *std::exchange(d_pending, std::nullopt);
-    d_last_given = std::llround(found.start);
-    d_expected = std::llround(found.start + d_frame * (1 + d_drift));
-
-    synced_frame frame{found, -1e6 * d_drift};
-    frame.samples.rows = advanced(view.planes, found.first_window - view.begin);
-    frame.samples.length = end - found.first_window;
+    const detection found = frame.found;
     if (d_frame_cleaner) {
-        frame.cleaning =
-            d_frame_cleaner->clean(view, found, end, d_how == discovery::cleaned);
+        frame.cleaning = d_frame_cleaner->clean(
+            view, found, d_demodulator.end_of(found, d_drift, symbols),
+            d_how == discovery::cleaned);
         frame.interfered = d_frame_cleaner->saw_interferer();
         frame.signal_power = d_frame_cleaner->signal_power();
     }
-    if (!frame.cleaning) {
-        // Searching the body of an undisturbed frame again would only clean the frame.
-        d_swept = *d_expected + d_prefix;
-        d_demodulator.demodulate(view, found, d_drift, out);
-        return frame;
-    }
+    if (!frame.cleaning)
+        return d_demodulator.demodulate(view, found, d_drift, symbols, out);
 
     // The filter has changed the echoes, and left a better preamble to measure.
     const stream_view cleaned = d_frame_cleaner->cleaned();
     const auto again = d_acquisition.acquire(cleaned, std::llround(found.start), 0);
     if (again && again->first_window >= cleaned.begin &&
-        d_demodulator.end_of(*again, d_drift) <= cleaned.end)
+        d_demodulator.end_of(*again, d_drift, symbols) <= cleaned.end)
         frame.found = *again;
-    d_demodulator.demodulate(cleaned, frame.found, d_drift, out);
+    d_demodulator.demodulate(cleaned, frame.found, d_drift, symbols, out);
+}
+
+void frame_finder::read_header(const stream_view& view)
+{
+    constexpr int symbols = sync_symbols + header_symbols;
+    synced_frame head{d_pending.value_or(detection()), 0};
+    d_on_air.resize(view.planes.size(), symbols * d_settings.carriers);
+    d_demodulator.demodulate(view, head.found, d_drift, symbols, d_on_air.out());
+    d_header = d_headers.read(d_on_air.in());
+    if (!d_header && d_frame_cleaner && d_headerless < settled_headerless) {
+        read_symbols(view, symbols, head, d_on_air.out());
+        if (head.cleaning)
+            d_header = d_headers.read(d_on_air.in());
+    }
+    d_header_read = true;
+}
+
+synced_frame frame_finder::demodulate(const stream_view& view, output_planes out)
+{
+    const int64_t end = end_needed();
+    const int symbols = pending_symbols();
+    const detection found = *std::exchange(d_pending, std::nullopt);
+    synced_frame frame{found, -1e6 * d_drift};
+    frame.samples.rows = advanced(view.planes, found.first_window - view.begin);
+    frame.samples.length = end - found.first_window;
+
+    d_on_air.resize(out.size(), symbols * d_settings.carriers);
+    read_symbols(view, symbols, frame, d_header ? d_on_air.out() : out);
+    // A filter learnt from the whole frame may still bring out a header. The frame may
+    // then be a symbol or two longer than what has been read, and those count as erased.
+    if (!d_header && frame.cleaning &&
+        (d_header = d_headers.read({out.data(), out.size()}))) {
+        d_on_air.resize(out.size(), pending_symbols() * d_settings.carriers);
+        const size_t known =
+            std::min<size_t>(d_on_air.length(), symbols * d_settings.carriers);
+        for (size_t n = 0; n < out.size(); ++n)
+            std::fill(std::copy_n(out[n], known, d_on_air[n]),
+                      d_on_air[n] + d_on_air.length(), 0);
+    }
+    if ((frame.header = d_header))
+        d_headers.remove(*d_header, d_on_air, out);
+
+    d_last_given = std::llround(found.start);
+    d_last_length = pending_symbols() * d_symbol;
+    // A frame without a header among frames with one has lost it, and may end anywhere.
+    if (d_header || d_headerless > 0) {
+        d_expected = std::llround(found.start + d_last_length * (1 + d_drift));
+        // Searching the body of an undisturbed frame again would only clean the frame.
+        if (!frame.cleaning)
+            d_swept = *d_expected + d_prefix;
+    }
+    d_headerless = d_header ? 0 : std::min(d_headerless + 1, settled_headerless);
     return frame;
 }
 

@@ -4,6 +4,7 @@
 #include "frontend/antenna_matcher.h"
 #include "ofdm/demodulator.h"
 #include "ofdm/frame_cleaner.h"
+#include "ofdm/header_reader.h"
 #include "ofdm/preamble_search.h"
 #include "ofdm/search_cleaner.h"
 
@@ -28,6 +29,10 @@ struct synced_frame {
     detection found;
     double clock_ppm; ///< how much faster the transmitter's sample clock runs
 
+    /// Of a frame of on-air format 2. Its planes hold the frame without the header, and
+    /// then zeros; or only the preamble, if it is longer than the waveform's.
+    std::optional<frame_header> header = std::nullopt;
+
     /// Set if the front end changed the frame. If it has taps, the planes are then the
     /// outputs of a filter, and no longer the antennas.
     std::optional<frame_cleaning> cleaning = std::nullopt;
@@ -45,6 +50,10 @@ struct synced_frame {
 ///
 /// After a frame it tries only where the next would start. If none does, it searches
 /// again from the last preamble, since lost samples can bring the next frame early.
+///
+/// A frame's first symbols say whether it has a header, and so how long it is. One
+/// without has the waveform's length, and no header makes the search wait for longer than
+/// that.
 ///
 /// The front end stays out of the way until it is needed. The plain search runs first,
 /// and a stretch where it finds nothing is cleaned and searched again if it holds an
@@ -107,30 +116,43 @@ private:
     bool is_new(const detection& found) const;
     void accept(const std::optional<detection>& found, discovery how);
     void pass_break();
+    int pending_symbols() const;
+    void read_header(const stream_view& view);
+    void read_symbols(const stream_view& view,
+                      int symbols,
+                      synced_frame& frame,
+                      output_planes out);
     int64_t lookback() const;
     int64_t lookahead() const;
 
+    waveform_settings d_settings;
     int d_size, d_prefix, d_symbol;
     int64_t d_frame; ///< samples
     preamble_search d_search;
     acquisition d_acquisition;
     ofdm_demodulator d_demodulator;
+    header_reader d_headers;
+    plane_buffer d_on_air;                          ///< symbols with their header
     std::optional<search_cleaner> d_search_cleaner; ///< with the front end
     std::optional<frame_cleaner> d_frame_cleaner;
     preamble_periods d_periods;
     plane_buffer d_preamble;
     int64_t d_sweep; ///< samples that are cleaned and searched at a time
 
-    int64_t d_position = 0;              ///< of the next window to search
-    int64_t d_swept = 0;                 ///< the same, for the search of cleaned samples
-    std::optional<int64_t> d_expected;   ///< where a back-to-back frame would start
-    std::optional<detection> d_pending;  ///< found, but not yet all there
-    discovery d_how = discovery::plain;  ///< of the frame in hand
-    bool d_stale = false;                ///< whether it is to be measured again
+    int64_t d_position = 0;             ///< of the next window to search
+    int64_t d_swept = 0;                ///< the same, for the search of cleaned samples
+    std::optional<int64_t> d_expected;  ///< where a back-to-back frame would start
+    std::optional<detection> d_pending; ///< found, but not yet all there
+    discovery d_how = discovery::plain; ///< of the frame in hand
+    bool d_stale = false;               ///< whether it is to be measured again
+    bool d_header_read = false;         ///< whether it has been looked at for a header
+    std::optional<frame_header> d_header;
+    int d_headerless = 1;            ///< frames since the last with a header, up to a few
+    int64_t d_last_length = d_frame; ///< samples of the last frame
     std::optional<int64_t> d_last_given; ///< the start of the last frame demodulated
     std::optional<double> d_last_start;
     double d_drift = 0;
-    int d_drift_samples = 0;
+    double d_drift_samples = 0; ///< in frames of the waveform's length
 
     std::deque<stream_break> d_breaks;
     int64_t d_missing = 0; ///< in the breaks since the last frame's start

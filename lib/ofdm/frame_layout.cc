@@ -2,8 +2,11 @@
 #include "ofdm/frame_layout.h"
 #include "support/generator.h"
 
+#include <algorithm>
 #include <bit>
+#include <cmath>
 #include <numeric>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -65,6 +68,10 @@ void frame_layout::write_preamble(const waveform_settings& s)
                 phasor(static_cast<double>(symbol % 2 * k * s.cyclic_prefix) /
                        s.fft_size);
         }
+    // This is what the header's first symbol becomes once its signs are taken out.
+    if (reserved_symbols(s) > sync_symbols)
+        std::copy_n(&d_background[(sync_symbols - 1) * s.carriers], s.carriers,
+                    &d_background[sync_symbols * s.carriers]);
 }
 
 int32_t frame_layout::position(size_t row, size_t column, size_t t) const

@@ -18,6 +18,29 @@ inline int preamble_length(const waveform_settings& s)
     return (sync_symbols + s.tile_symbols - 1) / s.tile_symbols * s.tile_symbols;
 }
 
+/// In on-air format 2, this many symbols of header follow the four.
+inline constexpr int header_symbols = 3;
+
+/// Where the preamble is rounded up to whole tiles, the header takes the place of its
+/// fifth symbol, and so adds one symbol less to a frame.
+inline int symbols_added_by_header(const waveform_settings& s)
+{
+    return header_symbols - (preamble_length(s) > sync_symbols ? 1 : 0);
+}
+
+/// The symbols at the start of a frame that no scheme may use for data.
+inline int reserved_symbols(const waveform_settings& s)
+{
+    return sync_symbols +
+           (s.on_air_format == 1 ? 0 : header_symbols - symbols_added_by_header(s));
+}
+
+/// Of a frame of on-air format 2 with so many rows of tiles after its preamble.
+inline int symbols_on_air(const waveform_settings& s, int rows)
+{
+    return preamble_length(s) + symbols_added_by_header(s) + rows * s.tile_symbols;
+}
+
 /// The frequency of a column of the frame, in subcarriers. DC is skipped.
 inline int carrier_frequency(int column, int carriers)
 {

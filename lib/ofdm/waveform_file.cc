@@ -4,9 +4,14 @@
 
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <stdexcept>
+#include <string>
+
 namespace gr::noncoherent {
 
 namespace {
+
+constexpr int file_format = 1;
 
 /// Calls `visit(key, member)` for each setting.
 template <typename Settings, typename Visitor>
@@ -23,6 +28,7 @@ void for_each_setting(Settings& s, const Visitor& visit)
     visit("code", s.code);
     visit("code_rate", s.code_rate);
     visit("link_id", s.link_id);
+    visit("on_air_format", s.on_air_format);
 }
 
 void read_setting(const json_fields& fields, const char* key, int& value)
@@ -55,8 +61,8 @@ waveform waveform_in(const nlohmann::json& document, const std::string& path)
 {
     const json_fields fields(path, "a waveform", document);
     const auto format = fields.integer("format", 1, 1000000).value_or(1);
-    require(format <= on_air_format, path + ": on-air format " + std::to_string(format) +
-                                         " needs a later release of gr-noncoherent");
+    require(format <= file_format, path + ": format " + std::to_string(format) +
+                                       " needs a later release of gr-noncoherent");
 
     const std::string preset = printable(fields.text("preset").value_or("default"));
     auto settings = blaming(path, [&] { return waveform_settings::preset(preset); });
@@ -90,9 +96,12 @@ waveform waveform::from_json(const std::string& text)
 
 std::string waveform::to_json() const
 {
-    nlohmann::json document{{"format", on_air_format}};
+    nlohmann::json document{{"format", file_format}};
     for_each_setting(d_settings,
                      [&](const char* key, const auto& value) { document[key] = value; });
+    // Earlier releases refuse a key that they do not know, and can read the rest.
+    if (d_settings.on_air_format == 1)
+        document.erase("on_air_format");
     return document.dump(2) + "\n";
 }
 

@@ -13,6 +13,18 @@ constexpr uint64_t chunk_mark = 0x4e46; // "NF"
 
 } // namespace
 
+uint32_t stream_checksum(std::istream& file)
+{
+    boost::crc_32_type crc;
+    std::vector<char> block(1 << 16);
+    for (file.seekg(0); file;) {
+        file.read(block.data(), block.size());
+        crc.process_bytes(block.data(), file.gcount());
+    }
+    file.clear();
+    return crc.checksum();
+}
+
 byte_string file_chunk::packet() const
 {
     byte_string bytes;
@@ -66,6 +78,12 @@ std::vector<std::pair<uint64_t, uint64_t>> byte_ranges::missing(uint64_t size) c
     if (covered < size)
         holes.emplace_back(covered, size);
     return holes;
+}
+
+bool byte_ranges::covers(uint64_t begin, uint64_t end) const
+{
+    const auto next = d_ends.upper_bound(begin);
+    return next != d_ends.begin() && std::prev(next)->second >= end;
 }
 
 } // namespace gr::noncoherent

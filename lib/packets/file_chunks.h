@@ -3,6 +3,7 @@
 
 #include "support/bytes.h"
 
+#include <istream>
 #include <map>
 #include <optional>
 #include <utility>
@@ -14,6 +15,9 @@ namespace gr::noncoherent {
 
 inline constexpr size_t chunk_header_bytes = 16;
 inline constexpr uint64_t max_file_bytes = (uint64_t{1} << 40) - 1;
+
+/// The CRC-32 of a whole file.
+uint32_t stream_checksum(std::istream& file);
 
 struct file_chunk {
     uint32_t file_checksum; ///< CRC-32 of the whole file, which also tells files apart
@@ -32,6 +36,7 @@ class byte_ranges
 {
 public:
     void add(uint64_t begin, uint64_t end);
+    bool covers(uint64_t begin, uint64_t end) const;
     uint64_t count() const { return d_count; }
 
     /// The holes below `size`, as [begin, end).

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packets/file_transfer.h"
-#include "packets/packets.h"
+
 #include "support/require.h"
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
@@ -12,24 +13,13 @@
 #include <sstream>
 #include <stdexcept>
 #include <system_error>
+#include <tuple>
 
 namespace gr::noncoherent {
 
 namespace fs = std::filesystem;
 
 namespace {
-
-uint32_t stream_checksum(std::istream& file)
-{
-    boost::crc_32_type crc;
-    std::vector<char> block(1 << 16);
-    for (file.seekg(0); file;) {
-        file.read(block.data(), block.size());
-        crc.process_bytes(block.data(), file.gcount());
-    }
-    file.clear();
-    return crc.checksum();
-}
 
 void check_written(const std::ios& file)
 {
@@ -39,41 +29,14 @@ void check_written(const std::ios& file)
 
 } // namespace
 
-file_splitter::file_splitter(const std::string& path, size_t packet_bytes)
-    : d_path(path),
-      d_room(in_range(
-                 "packet_bytes", packet_bytes, chunk_header_bytes + 1, max_packet_bytes) -
-             chunk_header_bytes)
-{
-    std::error_code error;
-    const auto status = fs::status(path, error);
-    require(!error, path + ": " + error.message());
-    require(fs::is_regular_file(status), path + ": only a regular file can be sent");
-    d_file.open(path, std::ios::binary);
-    require(d_file.is_open(), path + ": cannot be opened for reading");
-    d_size = in_range(path + ": the size", fs::file_size(path), 0, max_file_bytes);
-    d_checksum = stream_checksum(d_file);
-}
-
-byte_string file_splitter::packet(uint64_t index)
-{
-    const uint64_t offset = index * d_room;
-    byte_string data(std::min<uint64_t>(d_room, d_size - offset));
-    d_file.seekg(offset);
-    if (!d_file.read(reinterpret_cast<char*>(data.data()), data.size()))
-        throw std::runtime_error(d_path + ": the file shrank while it was being sent");
-    return file_chunk{d_checksum, d_size, offset, data}.packet();
-}
-
-file_assembler::file_assembler(const file_chunk& chunk, std::string path)
+file_assembler::file_assembler(const file_identity& file, std::string path)
 {
     d_progress.started = true;
-    d_progress.size = chunk.file_size;
-    d_progress.checksum = chunk.file_checksum;
+    std::tie(d_progress.checksum, d_progress.size) = file;
     d_progress.path = std::move(path);
 }
 
-void file_assembler::store(const file_chunk& chunk)
+void file_assembler::open()
 {
     const std::string partial = d_progress.path + ".part";
     if (!d_file.is_open()) {
@@ -83,12 +46,35 @@ void file_assembler::store(const file_chunk& chunk)
     }
     std::error_code error;
     if (!std::exchange(d_created, true))
-        fs::resize_file(partial, chunk.file_size, error);
+        fs::resize_file(partial, d_progress.size, error);
     if (error)
         throw std::runtime_error(error.message());
-    d_file.seekp(chunk.offset);
-    d_file.write(reinterpret_cast<const char*>(chunk.data.data()), chunk.data.size());
-    check_written(d_file.flush());
+}
+
+void file_assembler::store(uint64_t offset, byte_view data)
+{
+    if (!d_progress.path.empty()) {
+        open();
+        d_file.seekp(offset);
+        d_file.write(reinterpret_cast<const char*>(data.data()), data.size());
+        check_written(d_file.flush());
+    }
+    d_ranges.add(offset, offset + data.size());
+}
+
+void file_assembler::recover(uint64_t block)
+{
+    const auto read = [&](uint64_t offset, byte_string& chunk) {
+        open();
+        std::ranges::fill(chunk, 0);
+        d_file.seekg(offset);
+        check_written(
+            d_file.read(reinterpret_cast<char*>(chunk.data()),
+                        std::min<uint64_t>(chunk.size(), d_progress.size - offset)));
+    };
+    if (d_repair)
+        for (const auto& [offset, data] : d_repair->recover(block, d_ranges, read))
+            store(offset, data);
 }
 
 void file_assembler::finish()
@@ -96,26 +82,50 @@ void file_assembler::finish()
     if (stream_checksum(d_file) != d_progress.checksum)
         throw std::runtime_error(
             "the whole file's CRC is wrong; did it change while it was sent?");
+    d_repair.reset();
     d_file.close();
     check_written(d_file);
     fs::rename(d_progress.path + ".part", d_progress.path);
     d_progress.complete = true;
 }
 
-void file_assembler::add(const file_chunk& chunk)
+/// Runs a step that may complete the file, or fail to write it.
+template <typename Step>
+void file_assembler::attempt(const Step& step)
 {
     if (d_progress.complete || !d_progress.error.empty())
         return;
     try {
-        const bool saved = !d_progress.path.empty();
-        if (saved)
-            store(chunk);
-        d_ranges.add(chunk.offset, chunk.offset + chunk.data.size());
-        if (saved && d_ranges.count() == d_progress.size)
+        step();
+        if (!d_progress.path.empty() && d_ranges.count() == d_progress.size)
             finish();
     } catch (const std::runtime_error& error) {
         d_progress.error = error.what();
     }
+}
+
+void file_assembler::add(const file_chunk& chunk)
+{
+    attempt([&] {
+        const uint64_t before = d_ranges.count();
+        store(chunk.offset, chunk.data);
+        if (d_repair &&
+            d_ranges.count() >= before + d_repair->layout().length_at(chunk.offset))
+            recover(chunk.offset / d_repair->layout().offset(1, 0));
+    });
+}
+
+void file_assembler::add(const repair_packet& repair)
+{
+    attempt([&] {
+        if (d_progress.path.empty())
+            return;
+        if (!d_repair)
+            d_repair = std::make_unique<repair_decoder>(repair.layout,
+                                                        d_progress.path + ".repair");
+        if (d_repair->add(repair, d_ranges))
+            recover(repair.block);
+    });
 }
 
 file_progress file_assembler::progress() const
@@ -140,16 +150,16 @@ file_collector::file_collector(std::string path, uint64_t max_bytes, bool every_
 }
 
 /// Empty for a file that is not to be saved.
-std::string file_collector::path_for(const file_chunk& chunk) const
+std::string file_collector::path_for(const file_identity& file) const
 {
-    if (chunk.file_size > d_max_bytes || (d_first && !d_every_file))
+    if (file.second > d_max_bytes || (d_first && !d_every_file))
         return {};
     if (!d_every_file)
         return d_path;
     std::error_code absent;
     for (int copy = 1;; ++copy) {
         std::ostringstream name;
-        name << std::hex << std::setfill('0') << std::setw(8) << chunk.file_checksum;
+        name << std::hex << std::setfill('0') << std::setw(8) << file.first;
         if (copy > 1)
             name << '.' << std::dec << copy;
         std::string path = fs::path(d_path) / (name.str() + ".bin");
@@ -158,33 +168,39 @@ std::string file_collector::path_for(const file_chunk& chunk) const
     }
 }
 
-void file_collector::add(byte_view packet)
+/// Null if there are too many files.
+file_assembler* file_collector::assembler_of(const file_identity& file)
 {
-    const auto chunk = file_chunk::parse(packet);
-    if (!chunk) {
-        ++d_plain_packets;
-        ++d_other_packets;
-        return;
-    }
-    auto place = d_places.find({chunk->file_checksum, chunk->file_size});
+    auto place = d_places.find(file);
     if (place == d_places.end()) {
-        const std::string path = path_for(*chunk);
+        const std::string path = path_for(file);
         // However many oversized claims come first, the file to save still has a place.
-        if (d_files.size() >= max_files && (d_first || path.empty())) {
-            ++d_other_packets;
-            return;
-        }
+        if (d_files.size() >= max_files && (d_first || path.empty()))
+            return nullptr;
         if (!d_first && !path.empty())
             d_first = d_files.size();
-        place =
-            d_places.insert({{chunk->file_checksum, chunk->file_size}, d_files.size()})
-                .first;
-        d_files.emplace_back(*chunk, path);
+        place = d_places.insert({file, d_files.size()}).first;
+        d_files.emplace_back(file, path);
     }
     if (place->second != d_open) // one descriptor, however many files
         d_files[std::exchange(d_open, place->second)].rest();
-    d_other_packets += d_open != d_first ? 1 : 0;
-    d_files[d_open].add(*chunk);
+    return &d_files[d_open];
+}
+
+void file_collector::add(byte_view packet)
+{
+    const auto chunk = file_chunk::parse(packet);
+    const auto repair = repair_packet::parse(packet);
+    file_assembler* file =
+        chunk    ? assembler_of({chunk->file_checksum, chunk->file_size})
+        : repair ? assembler_of({repair->file_checksum, repair->layout.file_size})
+                 : nullptr;
+    d_plain_packets += chunk || repair ? 0 : 1;
+    d_other_packets += !file || d_open != d_first ? 1 : 0;
+    if (file && chunk)
+        file->add(*chunk);
+    if (file && repair)
+        file->add(*repair);
 }
 
 file_progress file_collector::progress() const

@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/frame_code.h"
+#include "packets/packets.h"
 #include "support/generator.h"
 #include "support/require.h"
 
 #include <bit>
+#include <vector>
 
 namespace gr::noncoherent {
 
 frame_code::frame_code(const waveform_settings& s, size_t channel_bits)
-    : frame_code(design_code(s.code, s.code_rate), channel_bits, s.link_id)
+    : frame_code(design_code(s.code, s.code_rate, s.on_air_format == 1 ? 0.25 : 0.16),
+                 channel_bits,
+                 s.link_id)
 {
 }
 
@@ -19,6 +23,13 @@ frame_code::frame_code(const code_design& design, size_t channel_bits, int link_
             "the frame is too short to carry its CRC");
     generator random = format_generator(sequence::scrambler, link_id);
     d_scrambler = random_bytes(d_code.data_bytes(), random);
+}
+
+int frame_code::payload_bytes(const waveform_settings& s) const
+{
+    require(content_bytes() >= least_content_bytes(s.on_air_format),
+            "a frame has no room for a payload; raise data_symbols or code_rate");
+    return payload_bytes_in(content_bytes(), s.on_air_format);
 }
 
 void frame_code::scramble(byte_string& data) const

@@ -7,6 +7,8 @@
 
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// A frame's content to its channel bits: CRC-32, scrambler, channel code.
@@ -18,6 +20,9 @@ public:
 
     const serial_code& code() const { return d_code; }
     size_t content_bytes() const { return d_code.data_bytes() - checksum_bytes; }
+
+    /// The longest packet that one frame holds. Throws if the frame is too short to use.
+    int payload_bytes(const waveform_settings& settings) const;
 
     /// `content` has content_bytes() bytes.
     std::vector<uint8_t> encode(byte_view content) const;

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <future>
 #include <optional>
+#include <stdexcept>
 #include <thread>
 #include <utility>
 
@@ -37,7 +38,13 @@ pmt::pmt_t received_frame::telemetry() const
         .add("decoded", result.each(&user_result::crc_ok))
         .add("user_snr_db", to_db(result.each(&user_result::snr)))
         .add("user_iterations", result.each(&user_result::iterations));
-    decoder.describe(result, report);
+    if (decoder)
+        decoder->describe(result, report);
+    if (header)
+        report.add("frames_lost", counts.frames_lost);
+    // The eigen scheme's order 16 is a frame of tdd, whose "iterations" is a vector.
+    if (header && header->scheme == 0)
+        report.add("iterations", result.iterations);
     return report;
 }
 
@@ -51,42 +58,86 @@ pmt::pmt_t received_frame::picture(const pmt::pmt_t& telemetry, size_t elements)
         values.resize(std::min(values.size(), max_dimensions));
         picture.add("eigenvalues", values);
     }
-    decoder.draw(found.symbols, picture);
+    if (decoder)
+        decoder->draw(found.symbols, picture);
     return picture;
 }
 
 frame_receiver::frame_receiver(const link_format& format,
                                size_t antennas,
                                const receiver_settings& settings)
-    : d_frame(waveform_of(format)),
-      d_sync_options{settings.false_alarm_rate, settings.max_carrier_offset,
-                     settings.front_end},
-      d_reassemblers(num_users_of(format)),
-      d_user_counts(d_reassemblers.size())
+    : d_format(format), d_antennas(antennas), d_settings(settings)
 {
     int threads = in_range("threads", settings.threads, 0, 64);
     if (threads == 0)
         threads = std::clamp<int>(std::thread::hardware_concurrency(), 1, 8);
-    for (int i = 0; i < threads; ++i)
-        d_decoders.push_back(make_decoder(format, antennas, settings));
+    d_decoders.resize(threads);
+    if (const auto headerless = as_format_1(format))
+        for (decoder_set& set : d_decoders)
+            set.format_1 = make_decoder(*headerless, antennas, settings);
+    else
+        make_decoder(format, antennas, settings); // only to check the settings
+}
+
+std::unique_ptr<frame_decoder>
+frame_receiver::make_described(const frame_header& header) const
+{
+    try {
+        const link_format format = format_of(header, d_format);
+        receiver_settings settings = d_settings;
+        std::erase_if(settings.only_users,
+                      [&](int user) { return user >= num_users_of(format); });
+        if (settings.only_users.empty() && !d_settings.only_users.empty())
+            return nullptr;
+        return make_decoder(format, d_antennas, settings);
+    } catch (const std::invalid_argument&) {
+        return nullptr;
+    }
+}
+
+frame_decoder* frame_receiver::decoder_for(std::optional<frame_header> header,
+                                           decoder_set& set)
+{
+    if (!header)
+        return set.format_1.get();
+    header->sequence = 0;
+    return set.format_2.get(*header, [&] { return make_described(*header); }).get();
+}
+
+frame_result frame_receiver::nobody_heard() const
+{
+    std::vector<user_result> users;
+    for (const int user : chosen_users(d_format, d_settings.only_users))
+        users.emplace_back().user = user;
+    return frame_result(std::move(users));
 }
 
 void frame_receiver::decode(std::span<const found_frame> frames,
                             bool hurry,
                             const delivery& deliver)
 {
-    std::vector<std::future<frame_result>> results(frames.size());
+    std::vector<received_frame> tried;
+    std::vector<std::future<frame_result>> results;
     for (size_t f = 0; f < frames.size(); ++f) {
-        d_decoders[f]->learn(frames[f].symbols, d_memory);
-        results[f] =
-            std::async(f == 0 ? std::launch::deferred : std::launch::async, [&, f] {
-                return d_decoders[f]->decode(frames[f].symbols, hurry);
-            });
+        const std::optional<frame_header> header = header_in(frames[f].facts);
+        frame_decoder* decoder = decoder_for(header, d_decoders[f]);
+        if (decoder) {
+            const int details = header ? header->details : -1;
+            if (std::exchange(d_memory_details, details) != details)
+                d_memory.reset(); // the users may be others
+            decoder->learn(frames[f].symbols, d_memory);
+        }
+        tried.push_back({frames[f], header, decoder, {}, hurry, {}, {}});
+        results.push_back(std::async(
+            f == 0 ? std::launch::deferred : std::launch::async, [&, f, decoder] {
+                return decoder ? decoder->decode(frames[f].symbols, hurry)
+                               : nobody_heard();
+            }));
     }
     for (size_t f = 0; f < frames.size(); ++f) {
-        received_frame frame{frames[f], *d_decoders[f], results[f].get(), hurry, {}, {}};
-        record(frame);
-        deliver(frame);
+        tried[f].result = results[f].get();
+        record(tried[f]);
+        deliver(tried[f]);
     }
 }
 
@@ -98,11 +149,22 @@ void frame_receiver::record(received_frame& frame)
     for (const user_result& own : result.users) {
         if (own.heard)
             count_frame(d_user_counts[own.user], own.crc_ok, own.iterations, own.snr);
-        if (auto packet =
-                own.crc_ok ? d_reassemblers[own.user].add(own.content) : std::nullopt) {
-            frame.packets.push_back({own.user, std::move(*packet)});
+        if (!own.crc_ok)
+            continue;
+        for (byte_string& packet :
+             d_reassemblers[own.user].add(own.content, frame.header ? 2 : 1)) {
+            frame.packets.push_back({own.user, std::move(packet)});
             ++d_user_counts[own.user].packets;
         }
+    }
+    if (const auto& header = frame.header) {
+        // Radios that share a frame give every one the same number.
+        constexpr int numbers = frame_header::sequence_numbers;
+        const int step =
+            (header->sequence + numbers - d_last_sequence.value_or(header->sequence)) %
+            numbers;
+        d_counts.frames_lost += std::max(0, step - 1) + (result.ok() ? 0 : 1);
+        d_last_sequence = header->sequence;
     }
     count_frame(d_counts, result.ok(), result.iterations, result.snr);
     d_counts.frames_hurried += frame.hurried && !result.ok() ? 1 : 0;
@@ -113,15 +175,18 @@ void frame_receiver::record(received_frame& frame)
 void frame_receiver::receive(const stream_view& samples, const delivery& deliver)
 {
     const size_t antennas = samples.planes.size();
-    synchronizer sync(d_frame.settings(), antennas, d_sync_options);
-    frame_facts facts(d_frame);
+    const waveform& format = waveform_of(d_format);
+    synchronizer sync(format.settings(), antennas,
+                      {d_settings.false_alarm_rate, d_settings.max_carrier_offset,
+                       d_settings.front_end});
+    frame_facts facts(format);
     d_memory.reset();
     std::vector<plane_buffer> buffers(threads());
     std::vector<found_frame> batch;
     do {
         batch.clear();
         for (plane_buffer& symbols : buffers) {
-            symbols.resize(antennas, d_frame.frame_elements());
+            symbols.resize(antennas, format.frame_elements());
             const auto found = sync.next_frame(samples, symbols.out());
             if (!found)
                 break;
@@ -146,7 +211,11 @@ decoder_statistics frame_receiver::counts() const
 decoder_statistics frame_receiver::user_counts(int user) const
 {
     const std::lock_guard lock(d_counts_mutex);
-    return d_user_counts[in_range("user", user, 0, d_user_counts.size() - 1)];
+    const auto counts = d_user_counts.find(user);
+    if (counts != d_user_counts.end())
+        return counts->second;
+    require_range("user", user, 0, num_users_of(d_format) - 1);
+    return {};
 }
 
 } // namespace gr::noncoherent

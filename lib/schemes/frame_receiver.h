@@ -4,6 +4,7 @@
 #include "ofdm/synchronizer.h"
 #include "packets/packets.h"
 #include "schemes/frame_decoder.h"
+#include "support/recently_used.h"
 
 #include <gnuradio/noncoherent/link_format.h>
 #include <gnuradio/noncoherent/link_statistics.h>
@@ -11,8 +12,10 @@
 
 #include <any>
 #include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -33,7 +36,10 @@ struct user_packet {
 /// A frame that has been tried. It is valid only during the call that hands it over.
 struct received_frame {
     const found_frame& found;
-    const frame_decoder& decoder; ///< which still holds this frame
+    std::optional<frame_header> header;
+    /// It still holds this frame. There is none for a frame of another scheme, or of a
+    /// format that cannot exist or is longer than ours.
+    const frame_decoder* decoder;
     frame_result result;
     bool hurried;
     std::vector<user_packet> packets;
@@ -47,6 +53,8 @@ struct received_frame {
 /// The receiver of any scheme, from found frames to packets. It decodes on several
 /// threads, hands frames back in order, and keeps the counts. The blocks, the array
 /// functions, the simulations and diagnosis all run this one.
+///
+/// A frame with a header is decoded as that says, and one without as on-air format 1.
 class frame_receiver
 {
 public:
@@ -72,16 +80,30 @@ public:
     decoder_statistics user_counts(int user) const;
 
 private:
+    /// The decoders of one thread. A sender uses a few rates and lengths at a time, and
+    /// one that uses more costs the time to make a decoder, but no more memory.
+    struct decoder_set {
+        std::unique_ptr<frame_decoder> format_1;
+        recently_used<frame_header, std::unique_ptr<frame_decoder>> format_2{12};
+    };
+
+    std::unique_ptr<frame_decoder> make_described(const frame_header& header) const;
+    frame_decoder* decoder_for(std::optional<frame_header> header, decoder_set& set);
+    frame_result nobody_heard() const;
     void record(received_frame& frame);
 
-    waveform d_frame;
-    sync_options d_sync_options;
-    std::vector<std::unique_ptr<frame_decoder>> d_decoders; ///< one for each thread
-    std::vector<reassembler> d_reassemblers;                ///< one for each user
+    link_format d_format;
+    size_t d_antennas;
+    receiver_settings d_settings;
+    std::vector<decoder_set> d_decoders;       ///< one for each thread
+    std::map<int, reassembler> d_reassemblers; ///< by user
+    std::optional<int> d_last_sequence;
+    int d_memory_details =
+        -1;            ///< of the headers that d_memory was learnt under; -1 for none
     std::any d_memory; ///< what the decoders have learnt from earlier frames
 
     decoder_statistics d_counts;
-    std::vector<decoder_statistics> d_user_counts;
+    std::map<int, decoder_statistics> d_user_counts;
     mutable std::mutex d_counts_mutex;
 };
 

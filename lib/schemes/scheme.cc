@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <numeric>
 #include <type_traits>
+#include <utility>
+#include <variant>
 
 namespace gr::noncoherent {
 namespace {
@@ -92,6 +94,53 @@ link_format on_waveform(const link_format& format, const waveform& frame)
     return with_scheme(format, [&](auto its, const auto& own) -> link_format {
         return its.on_waveform(own, frame);
     });
+}
+
+std::optional<link_format> as_format_1(const link_format& format)
+{
+    waveform_settings s = waveform_of(format).settings();
+    if (std::exchange(s.on_air_format, 1) == 1)
+        return format;
+    try {
+        return on_waveform(format, waveform(s));
+    } catch (const std::invalid_argument&) {
+        return std::nullopt;
+    }
+}
+
+frame_header header_of(const link_format& format)
+{
+    const waveform_settings& s = waveform_of(format).settings();
+    frame_header header{static_cast<int>(format.index()), s.data_symbols / s.tile_symbols,
+                        s.order, header_rate_index(s.code_rate)};
+    with_scheme(format, [&](auto its, const auto& own) { its.describe(own, header); });
+    return header;
+}
+
+link_format format_of(const frame_header& header, const link_format& ours)
+{
+    waveform_settings s = waveform_of(ours).settings();
+    require(std::cmp_equal(header.scheme, ours.index()),
+            "the frame is of another scheme");
+    s.data_symbols =
+        in_range("data_symbols", header.rows * s.tile_symbols, 1, s.data_symbols);
+    s.order = header.order;
+    s.code = "default";
+    s.code_rate = header.code_rate();
+    s.on_air_format = 2;
+    return with_scheme(ours, [&](auto its, const auto& own) -> link_format {
+        return its.described(own, s, header.details);
+    });
+}
+
+std::optional<link_format> format_if_any(const frame_header& header,
+                                         const link_format& ours)
+{
+    try {
+        return format_of(header, ours);
+    } catch (const std::invalid_argument&) {
+        return std::nullopt;
+    }
 }
 
 guess_list variations_of(const link_format& format)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "ofdm/header.h"
 #include "schemes/frame_decoder.h"
 #include "schemes/frame_encoder.h"
 
@@ -8,6 +9,7 @@
 #include <gnuradio/noncoherent/receiver_settings.h>
 
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -57,6 +59,13 @@ struct scheme {
     static std::unique_ptr<frame_decoder>
     decoder(const Format& format, size_t antennas, const receiver_settings& settings);
 
+    /// Sets the details of a header of on-air format 2, whose other fields are those of
+    /// the format's waveform. Throws if they cannot describe the format.
+    static void describe(const Format& format, frame_header& header);
+
+    /// The format with such details. `ours` gives what a header cannot carry.
+    static Format described(const Format& ours, waveform_settings frame, int details);
+
     /// The same options on another waveform.
     static Format on_waveform(const Format& format, const waveform& frame);
 
@@ -82,6 +91,20 @@ std::unique_ptr<frame_decoder>
 make_decoder(const link_format& format, size_t antennas, receiver_settings settings = {});
 link_format on_waveform(const link_format& format, const waveform& frame);
 guess_list variations_of(const link_format& format);
+
+/// The same settings in on-air format 1; nothing if only format 2 allows them.
+std::optional<link_format> as_format_1(const link_format& format);
+
+/// The header of a format's longest frame, with number 0.
+frame_header header_of(const link_format& format);
+
+/// The format of the frame that a header describes. Throws unless the header is of our
+/// scheme, and names a frame that can exist and is no longer than ours.
+link_format format_of(const frame_header& header, const link_format& ours);
+
+/// The same, with nothing in place of an exception.
+std::optional<link_format> format_if_any(const frame_header& header,
+                                         const link_format& ours);
 
 /// The defaults of every scheme but this format's, on its waveform.
 guess_list other_schemes(const link_format& format);

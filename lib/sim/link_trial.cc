@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/link_trial.h"
-#include "schemes/scheme.h"
+
 #include "sim/air.h"
 #include "support/require.h"
 
@@ -20,20 +20,20 @@ receiver_settings on_one_thread(receiver_settings settings)
 } // namespace
 
 trial_burst::trial_burst(frame_transmitter& transmitter,
-                         const waveform& format,
                          int frames,
                          size_t delay,
                          generator& random)
-    : contents(frames),
-      start(4 * format.symbol_samples() + random.below(format.symbol_samples()))
+    : contents(frames)
 {
+    const waveform& format = transmitter.frame();
+    start = 4 * format.symbol_samples() + random.below(format.symbol_samples());
     for (frame_contents& frame : contents)
-        for (const size_t bytes : transmitter.encoder().content_bytes())
+        for (const size_t bytes : transmitter.content_bytes())
             frame.emplace_back(random_bytes(bytes, random));
     // A slow sample clock can stretch the burst by a part in 500.
     const size_t stretch = (start + frames * format.frame_samples()) / 500;
-    samples = transmitter.burst(
-        contents, start, burst_tail_symbols * format.symbol_samples() + stretch + delay);
+    samples =
+        transmitter.burst(contents, start, burst_padding(format).tail + stretch + delay);
 }
 
 void trial_score::add(const frame_result& frame)
@@ -42,7 +42,8 @@ void trial_score::add(const frame_result& frame)
     for (const user_result& own : frame.users) {
         total_snr += own.snr;
         for (frame_contents& sent : unseen)
-            if (own.crc_ok && sent[own.user] == own.content)
+            if (own.crc_ok && std::cmp_less(own.user, sent.size()) &&
+                sent[own.user] == own.content)
                 sent[own.user].reset();
     }
 }
@@ -74,7 +75,7 @@ link_trial::link_trial(const link_format& format,
     : d_format(waveform_of(format)),
       d_channel(std::move(channel)),
       d_frames(in_range("frames", frames, 1, 100)),
-      d_transmitter(d_format, make_encoder(format)),
+      d_transmitter(format),
       d_receiver(format, d_channel.num_antennas, on_one_thread(std::move(settings)))
 {
 }
@@ -85,7 +86,7 @@ std::pair<trial_burst, plane_buffer> link_trial::send(generator& random)
     for (const emitter& sender : d_channel.emitters)
         for (const cluster& paths : sender.clusters)
             delay = std::max<double>(delay, paths.delay);
-    trial_burst sent(d_transmitter, d_format, d_frames, delay, random);
+    trial_burst sent(d_transmitter, d_frames, delay, random);
     d_channel.seed = random.next();
     plane_buffer heard = through_channel(d_format.settings(), d_channel, sent.samples,
                                          sent.samples[0].size());

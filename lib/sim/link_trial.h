@@ -7,6 +7,7 @@
 
 #include <gnuradio/noncoherent/channel_settings.h>
 
+#include <utility>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -19,7 +20,6 @@ struct trial_burst {
 
     /// `delay` is the longest of the channel, which the silence at the end allows for.
     trial_burst(frame_transmitter& transmitter,
-                const waveform& format,
                 int frames,
                 size_t delay,
                 generator& random);

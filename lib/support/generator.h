@@ -60,6 +60,7 @@ enum class sequence : uint64_t {
     inner_interleaver = 3,
     known_symbols = 4,
     pilot_columns = 5,
+    header_scrambler = 6,
 };
 
 inline generator format_generator(sequence which, int link_id)

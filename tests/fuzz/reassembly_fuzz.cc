@@ -3,8 +3,11 @@
 // Frame contents from anyone, through packet reassembly and the file's bookkeeping.
 #include "packets/file_chunks.h"
 #include "packets/packets.h"
+#include "packets/stream_pieces.h"
 
+#include <algorithm>
 #include <cstdlib>
+#include <vector>
 
 using namespace gr::noncoherent;
 
@@ -18,6 +21,8 @@ void expect(bool condition)
 
 void collect(byte_view packet, byte_ranges& ranges)
 {
+    if (const auto piece = stream_piece::parse(packet))
+        expect(piece->packet() == byte_string(packet.begin(), packet.end()));
     if (const auto chunk = file_chunk::parse(packet)) {
         expect(chunk->packet() == byte_string(packet.begin(), packet.end()));
         ranges.add(chunk->offset, chunk->offset + chunk->data.size());
@@ -38,21 +43,28 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         const byte_view record = rest.first(std::min(rest.size(), length));
         rest = rest.subspan(record.size());
         collect(record, ranges);
+        const int format = 1 + control % 2;
         if (control < 128 || record.empty()) {
-            const auto packet = receiver.add(record);
-            expect(!packet || (!packet->empty() && packet->size() <= max_packet_bytes));
+            for (const byte_string& packet : receiver.add(record, format))
+                expect(!packet.empty() && packet.size() <= max_packet_bytes);
             continue;
         }
-        const auto frames =
-            split_packet(record, fragment_header_bytes + 1 + control % 16);
+        const size_t room = least_content_bytes(format) + control / 2 % 8;
         const size_t lost = control / 16 % 8 - 1; // beyond any frame when nothing is lost
-        std::optional<byte_string> packet;
-        for (size_t i = 0; i < frames.size(); ++i)
-            if (i != lost)
-                packet = receiver.add(frames[i]);
-        expect(lost < frames.size() ||
-               packet == byte_string(record.begin(), record.end()));
+        packet_packer packer(format);
+        std::vector<byte_string> packets;
+        size_t frames = 0;
+        for (; frames == 0 || packer.busy(); ++frames) {
+            packer.begin(room);
+            if (frames == 0)
+                packer.add(record);
+            if (frames != lost)
+                packets = receiver.add(packer.finish().value_or(byte_string()), format);
+        }
+        expect(lost < frames ||
+               packets == std::vector{byte_string(record.begin(), record.end())});
     }
+
     uint64_t missing = 0;
     for (const auto& [begin, end] : ranges.missing(max_file_bytes))
         missing += end - begin;

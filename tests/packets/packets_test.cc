@@ -6,6 +6,11 @@
 
 #include <rapidcheck.h>
 
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
 namespace gr::noncoherent {
 
 TEST_CASE(packets, checksum_has_the_check_value_of_crc_32)
@@ -15,49 +20,60 @@ TEST_CASE(packets, checksum_has_the_check_value_of_crc_32)
                          checksum(byte_string(digits.begin(), digits.end())));
 }
 
-TEST_CASE(packets, packets_of_any_length_come_back_at_their_last_fragment)
+namespace {
+
+/// Frames of `room` bytes, each with the positions of the packets that it has a part of.
+auto packed(const std::vector<byte_string>& packets, size_t room, int format)
 {
-    CPPUNIT_ASSERT(rc::check([](uint64_t seed) {
-        generator random(seed);
-        const size_t content_bytes = 9 + random.below(2000),
-                     room = content_bytes - fragment_header_bytes;
-        reassembler receiver;
-        for (const size_t length :
-             {size_t{1}, room, room + 1, size_t{1} + random.below(9000),
-              seed % 8 == 0 ? max_packet_bytes : 2}) {
-            const byte_string packet = random_bytes(length, random);
-            const auto frames = split_packet(packet, content_bytes);
-            RC_ASSERT(frames.size() == (length + room - 1) / room);
-            for (const auto& frame : frames) {
-                RC_ASSERT(frame.size() == content_bytes);
-                RC_ASSERT((receiver.add(frame) == packet) == (&frame == &frames.back()));
-            }
+    std::vector<std::pair<byte_string, std::vector<size_t>>> frames;
+    packet_packer packer(format);
+    for (size_t next = 0; packer.busy() || next < packets.size();) {
+        std::vector<size_t> parts(packer.busy() ? 1 : 0, next - 1);
+        for (packer.begin(room);
+             next < packets.size() && packer.accepts(packets[next].size()); ++next) {
+            packer.add(packets[next]);
+            parts.push_back(next);
         }
-    }));
-    assert_refused("from 1 to 65535", [] { split_packet(byte_string(65536), 100); });
+        byte_string content = packer.finish().value_or(byte_string());
+        RC_ASSERT(!content.empty() && content.size() <= room);
+        content.resize(room);
+        frames.emplace_back(content, parts);
+    }
+    return frames;
 }
+
+} // namespace
 
 TEST_CASE(packets, lost_frames_cost_exactly_their_own_packets)
 {
     CPPUNIT_ASSERT(rc::check([](uint64_t seed) {
         generator random(seed);
+        const int format = 1 + random.below(2);
+        const size_t room =
+            least_content_bytes(format) + random.below(4 << random.below(14));
+        const size_t fits = payload_bytes_in(room, format);
+        std::vector<byte_string> packets;
+        for (const size_t length :
+             {size_t{1}, fits, fits + 1, size_t{127}, size_t{128}, 3 * fits / 2,
+              3 * fits / 2, size_t{1} + random.below(9000),
+              seed % 8 == 0 ? max_packet_bytes : 2})
+            packets.push_back(random_bytes(length, random));
+        RC_ASSERT(packed({packets[1]}, room, format).size() == size_t{1});
+        RC_ASSERT(packed({packets[2]}, room, format).size() >= size_t{2});
+
         reassembler receiver;
-        std::vector<byte_string> intact, delivered;
-        for (int i = 0; i < 20; ++i) {
-            const byte_string packet =
-                random_bytes(30, random); // alike, so fragments could be mixed up
-            bool whole = true;
-            for (const auto& frame : split_packet(packet, 20)) {
-                if (random.below(4) == 0)
-                    whole = false;
-                else if (const auto result = receiver.add(frame))
-                    delivered.push_back(*result);
-            }
-            if (whole)
-                intact.push_back(packet);
+        std::vector<byte_string> intact = packets, delivered;
+        for (const auto& [content, parts] : packed(packets, room, format)) {
+            if (seed % 2 == 0 || random.below(4) > 0)
+                append(delivered, receiver.add(content, format));
+            else
+                for (const size_t part : parts)
+                    intact[part].clear();
         }
+        std::erase(intact, byte_string());
         RC_ASSERT(delivered == intact);
     }));
+    assert_refused("from 1 to 65535", [] { packet_packer(1).add(byte_string(65536)); });
 }
 
 TEST_CASE(packets, byte_ranges_agree_with_a_bitmap)

@@ -110,6 +110,22 @@ def test_simulated_link(example):
         assert after_change(graph)["snr_db"] == pytest.approx(quiet["snr_db"] - 10, abs=2)
 
 
+def test_byte_stream(example):
+    graph, kept = example(sent="sent.bin", samp_rate=1e8), blocks.vector_sink_b()
+    graph.connect(graph.stream, kept)
+    with running(graph):
+        for mode in 5, 3, 6:
+            graph.set_mode(mode)
+            enough = graph.stream.bytes_received() + 100_000
+            wait_until(lambda: graph.stream.bytes_received() > enough)
+            # The endless source is held back: what it has made is at most in the buffers.
+            assert graph.source.nitems_written(0) < graph.stream.bytes_received() + 200_000
+        wait_until(lambda: graph.dashboard.shown.get("frames_ok"))
+    got = bytes(kept.data())
+    assert got == (PAYLOAD * (len(got) // len(PAYLOAD) + 1))[: len(got)] and not kept.tags()
+    assert graph.transmitter.packets_dropped() == 0
+
+
 def test_primitive_receiver(example):
     with running(example(sent="sent.bin")) as graph:
         receive(graph)

@@ -9,6 +9,7 @@ from gnuradio import gr, noncoherent
 from gnuradio.grc.core.platform import Platform
 
 from companion_tools import ROOT, application, load, running, wait_until
+from interface import definitions
 from virtual_radio import noise, write_recording
 
 NAMES = sorted(path.name.removeprefix("noncoherent_").removesuffix(".block.yml")
@@ -27,7 +28,8 @@ BAD_VALUES = {
     "dmmse_suppressor": ["num_outputs=5", "window=64", "pilots=[0] * 13000", "tile_symbols=66"],
     "eigen_projector": ["num_modes=5", "subbands=0"],
     "eigen_rx": ["num_modes=5", "subbands=101", "max_iterations=0", "max_carrier_offset=51"],
-    "eigen_tx": ["waveform=3"],
+    "eigen_tx": ["waveform=3", "mode=0", "queue_limit=-1"],
+    "stream_sender": ["packet_bytes=8", "max_wait=61"],
     "file_sender": ["packet_bytes=16", "repeat=-1"],
     "multiuser_decoder": ["num_users=5", "pilot_spacing=1", "doping=0"],
     "multiuser_demapper": ["powers=[1, 1, 1]", "noise_power=-1"],
@@ -101,6 +103,10 @@ class Canvas:
         return load(self.generate())()
 
 
+def yaml_parameters(name):
+    return definitions()[f"noncoherent_{name}"]["parameters"]
+
+
 def test_every_bound_block_has_a_definition():
     bound = {name for name, value in vars(noncoherent).items() if hasattr(value, "to_basic_block")}
     assert "eigen_rx" in bound and bound <= set(NAMES)
@@ -111,7 +117,7 @@ def test_definition_is_complete(platform, name):
     block = platform.blocks[f"noncoherent_{name}"]
     assert block.category[0] == "Noncoherent" and len(block.category) == 2
     assert len(block.documentation[""]) > 100
-    assert block.asserts or block.value
+    assert block.asserts or block.value or not yaml_parameters(name)
     if name not in PYTHON_ONLY:
         assert "cpp" in block.flags and "gnuradio-noncoherent" in block.cpp_templates["link"]
         for line in block.cpp_templates["includes"]:

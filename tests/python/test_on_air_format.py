@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""On-air format 1: a transmitter written from docs/on-air-format.md, and a kept recording."""
+"""The on-air formats: transmitters written from docs/on-air-format.md, and kept recordings."""
 
 import math
 import struct
@@ -30,12 +30,11 @@ class Generator:
         return values
 
 
-def channel_bits(form, packet, count):
+def channel_bits(form, content, count):
     rate = round(840 * form.code_rate)
     first, second, doping = (
         ((0, 1, 4), (0, 2, 3, 4), 64) if rate <= 420 else ((0, 1, 2, 3, 5), (0, 2, 4, 5), 192))
     steps, memory = count * rate // 840, first[-1]
-    content = struct.pack(">IHH", zlib.crc32(packet), len(packet), 0) + packet
     content = content.ljust((steps - memory) // 8 - 4, b"\0")
     scrambler = Generator(1, form.link_id)
     data = [
@@ -54,7 +53,7 @@ def channel_bits(form, packet, count):
     return Generator(3, form.link_id).interleave(bits)
 
 
-def frame_symbols(form, packet):
+def frame_symbols(form, content):
     half, link, order = form.carriers // 2, form.link_id, form.order
     k = np.r_[-half:0, 1 : half + 1]
     known = Generator(4, link)
@@ -80,7 +79,7 @@ def frame_symbols(form, packet):
     tiles = [tile for tile in np.ndindex(rows, columns) if tile not in pilots]
 
     per_step = order.bit_length() - 1
-    bits = channel_bits(form, packet, len(tiles) * (height * width - 1) * per_step)
+    bits = channel_bits(form, content, len(tiles) * (height * width - 1) * per_step)
     labels = iter(np.reshape(bits, (-1, per_step)) @ 2 ** np.arange(per_step)[::-1])
     advance = {m ^ m >> 1: np.exp(2j * np.pi * m / order) for m in range(order)}
     for row, column in tiles:
@@ -91,6 +90,12 @@ def frame_symbols(form, packet):
         for before, here in zip(path, path[1:]):
             x[here] = x[before] * advance[next(labels)]
     return k, x
+
+
+def on_air(form, k, symbols):
+    n = np.arange(-form.cyclic_prefix, form.fft_size)
+    waves = np.exp(2j * np.pi * np.outer(k, n) / form.fft_size)
+    return (symbols @ waves).ravel() / (4 * form.carriers**0.5)
 
 
 @pytest.mark.parametrize(
@@ -104,13 +109,48 @@ def frame_symbols(form, packet):
 )
 def test_a_transmitter_written_from_the_specification_sends_the_same_samples(form):
     packet = b"on-air format 1"
-    k, symbols = frame_symbols(form, packet)
-    n = np.arange(-form.cyclic_prefix, form.fft_size)
-    samples = (
-        symbols @ np.exp(2j * np.pi * np.outer(k, n) / form.fft_size) / (4 * form.carriers**0.5)
-    )
+    content = struct.pack(">IHH", zlib.crc32(packet), len(packet), 0) + packet
+    k, symbols = frame_symbols(form, content)
     pad = form.symbol_samples
-    np.testing.assert_allclose(transmit(form, [packet])[pad : -2 * pad], samples.ravel(), atol=1e-5)
+    np.testing.assert_allclose(transmit(form, [packet])[pad : -2 * pad],
+                               on_air(form, k, symbols), atol=1e-5)
+
+
+RATES = [1 / 6, 1 / 5, 1 / 4, 2 / 7, 1 / 3, 3 / 8, 2 / 5, 1 / 2, 4 / 7, 3 / 5, 2 / 3, 7 / 10, 3 / 4,
+         4 / 5, 5 / 6, 7 / 8]
+
+
+def header_signs(form, sequence):
+    rows, order = form.data_symbols // form.tile_symbols, form.order.bit_length() - 2
+    fields = (rows - 1) << 26 | order << 24 | RATES.index(form.code_rate) << 20 | sequence
+    word = fields << 13 | zlib.crc32(fields.to_bytes(5, "big")) % 2**13
+    u = [word >> 47 - i & 1 for i in range(48)]
+    coded = [sum(u[k - i] for i in taps) % 2 for k in range(48)
+             for taps in ((0, 2, 3, 5, 6), (0, 1, 2, 3, 6), (0, 1, 2, 4, 6))]
+    scrambler = Generator(6, form.link_id)
+    chips = [coded[55 * c % 144] ^ scrambler.below(2) for c in range(3 * form.carriers)]
+    return 1 - 2 * np.reshape(chips, (3, -1))
+
+
+@pytest.mark.parametrize("form, rows", [
+    (nc.waveform("packet"), 3),
+    (nc.waveform("packet", link_id=3, order=2, code_rate=2 / 5), 11),
+    (nc.waveform("fast_fading", on_air_format=2, order=8, code_rate=1 / 2), 7),
+])
+def test_a_transmitter_of_format_2_from_the_specification_sends_the_same_samples(form, rows):
+    """The first frame is filled by one packet, and the second as short as two others allow."""
+    filling, short, long = bytes(form.payload_bytes), b"format 2", bytes(range(215)) * 2
+    frames = [(form, struct.pack(">H", 0x8000 + len(filling)) + filling),
+              (nc.waveform(form, data_symbols=rows * form.tile_symbols),
+               bytes([len(short)]) + short + struct.pack(">H", 0x8000 + len(long)) + long)]
+    expected = [np.zeros(form.symbol_samples)]
+    for sequence, (own, content) in enumerate(frames):
+        k, x = frame_symbols(own, content)
+        header = x[3] * header_signs(own, sequence)
+        rest = x[5:] if form.preamble_symbols > 4 else x[4:]
+        expected.append(on_air(form, k, np.vstack([x[:4], header, rest])))
+    np.testing.assert_allclose(nc.transmit(form, [filling, short, long])[0],
+                               np.concatenate([*expected, np.zeros(form.fft_size)]), atol=1e-5)
 
 
 def test_the_kept_recording_of_format_1_decodes(tmp_path):

@@ -4,10 +4,13 @@
 #include <gnuradio/noncoherent/link_transmitter.h>
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <memory>
+#include <string>
+
 namespace gr::noncoherent {
 
 /// The transmitter of the eigen scheme: one user, and one output.
-class NONCOHERENT_API eigen_tx : public link_transmitter
+class NONCOHERENT_API eigen_tx : virtual public link_transmitter
 {
 public:
     using sptr = std::shared_ptr<eigen_tx>;

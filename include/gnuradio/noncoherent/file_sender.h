@@ -27,9 +27,15 @@ public:
     /// \param packet_bytes  17 to 65,535. With the waveform's payload_bytes(), a lost
     ///                      frame costs only its own bytes.
     /// \param repeat        how many times to send the file; 0 for ever
-    static sptr make(const std::string& path, int packet_bytes, int repeat = 1);
+    /// \param repair        0 to 100: repair packets for each of the file's own, such as
+    /// 0.2.
+    ///                      Any of them stands in for any packet that was lost. After the
+    ///                      first pass all packets are repair packets, and none is sent
+    ///                      twice. It needs a `packet_bytes` of at least 22.
+    static sptr
+    make(const std::string& path, int packet_bytes, int repeat = 1, double repair = 0);
 
-    /// Packets in one pass over the file.
+    /// Packets in one pass over the file, repair included.
     virtual std::uint64_t packets() const = 0;
 
     /// Why sending ended early, or empty. The error is also logged.

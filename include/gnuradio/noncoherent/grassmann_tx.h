@@ -4,12 +4,16 @@
 #include <gnuradio/noncoherent/grassmann_format.h>
 #include <gnuradio/noncoherent/link_transmitter.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The transmitter of the grassmann scheme: every frame carries all users at once. A user
 /// with nothing to send gets an empty frame, so the others hear no difference. There is
 /// an output for each of the M antennas, each at transmit_amplitude.
-class NONCOHERENT_API grassmann_tx : public link_transmitter
+class NONCOHERENT_API grassmann_tx : virtual public link_transmitter
 {
 public:
     using sptr = std::shared_ptr<grassmann_tx>;

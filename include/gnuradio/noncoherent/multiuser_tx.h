@@ -4,11 +4,15 @@
 #include <gnuradio/noncoherent/link_transmitter.h>
 #include <gnuradio/noncoherent/multiuser_format.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The transmitters of the multiuser scheme: all users in step, or some of them. Each has
 /// an output of its own, and is silent in a frame for which it has nothing to send.
-class NONCOHERENT_API multiuser_tx : public link_transmitter
+class NONCOHERENT_API multiuser_tx : virtual public link_transmitter
 {
 public:
     using sptr = std::shared_ptr<multiuser_tx>;

@@ -4,6 +4,10 @@
 #include <gnuradio/noncoherent/link_transmitter.h>
 #include <gnuradio/noncoherent/tdd_format.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The array's transmitter in the tdd scheme: it sends each user's packets on a beam
@@ -19,7 +23,7 @@ namespace gr::noncoherent {
 /// Real radios need `calibration`: for each antenna, the complex gain of its transmit
 /// chain over that of its receive chain, up to a common factor. Without it the beams
 /// miss.
-class NONCOHERENT_API tdd_downlink_tx : public link_transmitter
+class NONCOHERENT_API tdd_downlink_tx : virtual public link_transmitter
 {
 public:
     using sptr = std::shared_ptr<tdd_downlink_tx>;

@@ -16,6 +16,8 @@ namespace gr::noncoherent {
 /// Messages out, "channel": for tdd_downlink_tx, computed only if connected. Each is a
 /// PDU of the response [user][antenna][carrier] at a frame's end; zeros for a silent
 /// user.
+/// A frame that the front end had to filter gives none, since its channel is the
+/// filter's.
 class NONCOHERENT_API tdd_rx : public link_receiver
 {
 public:

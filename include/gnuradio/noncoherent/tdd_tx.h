@@ -4,13 +4,17 @@
 #include <gnuradio/noncoherent/link_transmitter.h>
 #include <gnuradio/noncoherent/tdd_format.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The uplink transmitters of the tdd scheme: all users in step, or some of them. Each
 /// has an output of its own, and is silent in a frame for which it has nothing to send.
 /// At the array, all paths of all users must fall within one cyclic prefix, so users on
 /// separate radios need a common clock.
-class NONCOHERENT_API tdd_tx : public link_transmitter
+class NONCOHERENT_API tdd_tx : virtual public link_transmitter
 {
 public:
     using sptr = std::shared_ptr<tdd_tx>;

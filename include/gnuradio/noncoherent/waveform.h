@@ -9,7 +9,8 @@
 
 namespace gr::noncoherent {
 
-/// The version of the on-air format that docs/on-air-format.md specifies.
+/// The on-air format that a waveform has unless it asks for another, since the far end
+/// may know no other. docs/on-air-format.md specifies formats 1 and 2.
 inline constexpr int on_air_format = 1;
 
 /// The RMS amplitude of every transmitter's bursts. No sample's magnitude exceeds 1.
@@ -30,8 +31,14 @@ struct waveform_settings {
     double code_rate = 0.75;      ///< 1/4 to 7/8
     int link_id = 0; ///< 0 to 15; links with different ids can share a channel
 
-    /// "default"; "long_echo", for echoes four times as long; or "fast_fading", for two
-    /// and a half times the Doppler spread.
+    /// What a transmitter sends; a receiver takes both. In format 2 a header describes
+    /// each frame, so the two ends need not agree on order and code rate, and
+    /// data_symbols is only the most that a frame has: up to 64 rows of tiles. It also
+    /// allows order 16, which is coherent 16-QAM, and lower code rates; see ladder.h.
+    int on_air_format = noncoherent::on_air_format;
+
+    /// "default"; "long_echo", for echoes four times as long; "fast_fading", for two and
+    /// a half times the Doppler spread; or "packet", the default in on-air format 2.
     NONCOHERENT_API static waveform_settings preset(const std::string& name);
     NONCOHERENT_API static std::vector<std::string> preset_names();
 };
@@ -60,7 +67,9 @@ public:
     /// Symbols times carriers: the complex values of a frame on one port of ofdm_sync.
     int frame_elements() const { return frame_symbols() * d_settings.carriers; }
     int symbol_samples() const { return d_settings.fft_size + d_settings.cyclic_prefix; }
-    int frame_samples() const { return frame_symbols() * symbol_samples(); }
+
+    /// Of the longest frame on the air, with its header if it has one.
+    int frame_samples() const;
 
     /// The longest PDU that one frame carries.
     int payload_bytes() const { return d_payload_bytes; }

@@ -5,6 +5,9 @@
 
 #include <gnuradio/noncoherent/simulation.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace gr::noncoherent {
 
 namespace {
@@ -55,7 +58,7 @@ trial_score receive_informed(const waveform& format,
         demodulator.demodulate(
             view_of(heard),
             true_detection(s, sender, sent.start + f * format.frame_samples()),
-            -1e-6 * sender.clock_ppm, symbols.out());
+            -1e-6 * sender.clock_ppm, format.frame_symbols(), symbols.out());
         score.add(decoder.decode(symbols.in(), false));
     }
     return score;
@@ -71,6 +74,8 @@ trial_results simulate_link(const waveform& format,
 {
     require(!channel.emitters.empty() && channel.emitters[0].kind == "input",
             "the first emitter must be of kind 'input'");
+    require(!informed || format.settings().on_air_format == 1,
+            "the informed receiver reads no header, and so needs on-air format 1");
     link_trial link(format, channel, frames);
     const auto run_informed = [&](generator& random) {
         const auto [sent, heard] = link.send(random);

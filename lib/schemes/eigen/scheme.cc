@@ -2,10 +2,14 @@
 #include "schemes/scheme.h"
 #include "schemes/eigen/decoder.h"
 #include "schemes/eigen/encoder.h"
+#include "schemes/eigen/format.h"
 #include "support/require.h"
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -21,6 +25,8 @@ template <>
 std::unique_ptr<frame_encoder> scheme<waveform>::encoder(const waveform& format,
                                                          const std::vector<int>&)
 {
+    if (const auto coherent = coherent_form(format.settings()))
+        return make_encoder(*coherent);
     const eigen_encoder user(format.settings());
     return std::make_unique<uplink_encoder>(
         std::vector<uplink_encoder::user_encoder>{
@@ -32,6 +38,8 @@ template <>
 std::unique_ptr<frame_decoder> scheme<waveform>::decoder(
     const waveform& format, size_t antennas, const receiver_settings& settings)
 {
+    if (const auto coherent = coherent_form(format.settings()))
+        return make_decoder(*coherent, antennas, settings);
     const frame_layout layout(format.settings());
     eigen_options options;
     options.beams.method = beam_method_named(settings.beams);
@@ -42,6 +50,19 @@ std::unique_ptr<frame_decoder> scheme<waveform>::decoder(
     options.max_iterations = settings.max_iterations;
     return std::make_unique<eigen_decoder>(
         layout, frame_code(format.settings(), layout.channel_bits()), options);
+}
+
+template <>
+void scheme<waveform>::describe(const waveform&, frame_header&)
+{
+}
+
+template <>
+waveform
+scheme<waveform>::described(const waveform&, waveform_settings frame, int details)
+{
+    require(details == 0, "the frame needs a later release of gr-noncoherent");
+    return waveform(std::move(frame));
 }
 
 template <>

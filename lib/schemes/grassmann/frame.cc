@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/grassmann/frame.h"
 #include "ofdm/frame_layout.h"
-#include "packets/packets.h"
+
 #include "schemes/grassmann/demapper.h"
 #include "support/generator.h"
 #include "support/require.h"
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include <span>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -59,8 +63,6 @@ grassmann_frame::grassmann_frame(const waveform_settings& s, const superposition
         require(users.shares()[k] > 0, "every user of a link needs a share of the power");
         d_codes.emplace_back(grassmann_code(s), tiles() * label_bits(book),
                              s.link_id + 16 * k);
-        require(d_codes[k].content_bytes() > fragment_header_bytes,
-                "a frame has no room for a payload; raise data_symbols or code_rate");
     }
 
     d_preamble = frame_layout(s).background();

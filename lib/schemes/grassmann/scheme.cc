@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/scheme.h"
-#include "packets/packets.h"
+
 #include "schemes/grassmann/decoder.h"
 #include "support/require.h"
 
 #include <cmath>
+#include <memory>
 #include <numeric>
+#include <string>
 #include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
@@ -37,6 +40,21 @@ private:
     plane_buffer d_symbols;
 };
 
+/// A header gives each user's share over the next one's in five bits, as 9^(n / 10 - 1):
+/// from -9.5 to 20 dB, in steps of 0.95 dB that include 1 and the default of 9.
+constexpr int most_described_users = 3, ratio_bits = 5;
+
+int ratio_code(double ratio)
+{
+    const double code = std::round(10 * (std::log(ratio) / std::log(9) + 1));
+    require(code >= 0 && code < 1 << ratio_bits,
+            "in on-air format 2, each user's share must be from 1/9 to 100 times the "
+            "next one's");
+    return static_cast<int>(code);
+}
+
+double ratio_of(int code) { return std::pow(9, code / 10.0 - 1); }
+
 /// The shares that tx gives to two or three users when it is told none.
 void offer_default_shares(guess_list& guesses,
                           const std::string& lead,
@@ -55,8 +73,9 @@ void offer_default_shares(guess_list& guesses,
 grassmann_format::grassmann_format(waveform frame, superposition layers)
     : pair(std::move(frame), std::move(layers))
 {
-    for (const size_t bytes : grassmann_frame(first.settings(), second).content_bytes())
-        d_payload_bytes.push_back(bytes - fragment_header_bytes);
+    const grassmann_frame on_air(first.settings(), second);
+    for (int user = 0; user < num_users(); ++user)
+        d_payload_bytes.push_back(on_air.code(user).payload_bytes(first.settings()));
 }
 
 int grassmann_format::payload_bytes(int user) const
@@ -100,6 +119,39 @@ std::unique_ptr<frame_decoder> scheme<grassmann_format>::decoder(
     return std::make_unique<grassmann_decoder>(
         grassmann_frame(format.frame().settings(), format.layers()), settings.only_users,
         settings.max_iterations);
+}
+
+template <>
+void scheme<grassmann_format>::describe(const grassmann_format& format,
+                                        frame_header& header)
+{
+    const std::vector<double>& shares = format.layers().shares();
+    header.order = 4;
+    header.details = in_range("the number of users in on-air format 2",
+                              format.num_users(), 1, most_described_users)
+                     << 2 * ratio_bits;
+    for (size_t k = 1; k < shares.size(); ++k)
+        header.details |= ratio_code(shares[k - 1] / shares[k]) << (k - 1) * ratio_bits;
+}
+
+/// The codebooks are ours if we have as many users, and otherwise the built-in ones.
+template <>
+grassmann_format scheme<grassmann_format>::described(const grassmann_format& ours,
+                                                     waveform_settings frame,
+                                                     int details)
+{
+    require(frame.order == 4,
+            "the grassmann scheme has no order to choose; leave it at 4");
+    std::vector<double> shares(in_range("the number of users", details >> 2 * ratio_bits,
+                                        1, most_described_users),
+                               1);
+    for (size_t k = 1; k < shares.size(); ++k)
+        shares[k] = shares[k - 1] /
+                    ratio_of((details >> (k - 1) * ratio_bits) % (1 << ratio_bits));
+    return {waveform(std::move(frame)),
+            shares.size() == ours.layers().shares().size()
+                ? superposition(shares, ours.layers().codebooks())
+                : superposition::load(shares)};
 }
 
 template <>

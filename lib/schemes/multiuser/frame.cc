@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/multiuser/frame.h"
 #include "ofdm/frame_layout.h"
-#include "packets/packets.h"
+
 #include "support/bad_samples.h"
 #include "support/require.h"
+
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -15,12 +19,20 @@ bool steps_along_time(const multiuser_format& format)
                           {"time", "frequency"}) == 0;
 }
 
+code_design code_design_of(const multiuser_format& format)
+{
+    const waveform_settings& s = format.frame().settings();
+    return joint_code_design(s.code_rate,
+                             s.on_air_format == 1 ? format.settings().doping : 3);
+}
+
 chain_shape chains_on_frame(const multiuser_format& format)
 {
     // Enough steps to learn beams from, on few enough carriers for the channel to hold.
     constexpr size_t patch_symbols = 300;
     const size_t carriers = format.frame().settings().carriers;
-    const size_t symbols = format.frame().frame_symbols() - sync_symbols;
+    const size_t symbols =
+        format.frame().frame_symbols() - reserved_symbols(format.frame().settings());
     const size_t length = steps_along_time(format) ? symbols : carriers / 2;
     return {symbols * carriers / length, length, (patch_symbols + length - 1) / length,
             static_cast<size_t>(
@@ -33,8 +45,7 @@ multiuser_frame::multiuser_frame(const multiuser_format& format)
     : d_code(dpsk_layout(chains_on_frame(format),
                          format.constellation(),
                          format.frame().settings().link_id),
-             joint_code_design(format.frame().settings().code_rate,
-                               format.settings().doping),
+             code_design_of(format),
              format.frame().settings().link_id),
       d_preamble(frame_layout(format.frame().settings()).background())
 {
@@ -42,12 +53,13 @@ multiuser_frame::multiuser_frame(const multiuser_format& format)
     const size_t size = d_code.layout().size(), symbols = size / carriers;
     const size_t length = d_code.layout().chain_length();
     const bool along_time = steps_along_time(format);
-    d_preamble.resize(sync_symbols * carriers);
+    const size_t first = reserved_symbols(format.frame().settings());
+    d_preamble.resize(first * carriers);
     for (size_t i = 0; i < size; ++i) {
         const size_t chain = i / length, step = i % length;
         const size_t symbol = along_time ? step : chain % symbols;
         const size_t carrier = along_time ? chain : chain / symbols * length + step;
-        d_positions.push_back((sync_symbols + symbol) * carriers + carrier);
+        d_positions.push_back((first + symbol) * carriers + carrier);
     }
 }
 
@@ -88,10 +100,7 @@ multiuser_format::multiuser_format(waveform frame, multiuser_settings settings)
     require(pilots >= 100, "a frame needs 100 pilot steps to tell who is sending, not " +
                                std::to_string(pilots) +
                                "; lower pilot_spacing or raise data_symbols");
-    d_payload_bytes = static_cast<int>(on_air.code().content_bytes()) -
-                      static_cast<int>(fragment_header_bytes);
-    require(d_payload_bytes >= 1, "a frame of this waveform has no room for a payload; "
-                                  "raise data_symbols or code_rate");
+    d_payload_bytes = on_air.code().of(0).payload_bytes(d_frame.settings());
 }
 
 } // namespace gr::noncoherent

@@ -3,11 +3,21 @@
 #include "schemes/multiuser/frame.h"
 #include "schemes/multiuser/turbo.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <complex>
 #include <initializer_list>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
+
+/// In the order of their numbers in a header.
+constexpr std::array constellations{"auto", "eep", "uep", "rotated"};
 
 /// The joint receiver on a frame. Users are told apart by decoding them all, so those
 /// that were not asked for are left out only at the end.
@@ -107,6 +117,30 @@ std::unique_ptr<frame_decoder> scheme<multiuser_format>::decoder(
     const multiuser_format& format, size_t, const receiver_settings& settings)
 {
     return std::make_unique<multiuser_frame_decoder>(format, settings);
+}
+
+template <>
+void scheme<multiuser_format>::describe(const multiuser_format& format,
+                                        frame_header& header)
+{
+    const multiuser_settings& s = format.settings();
+    const int design =
+        std::ranges::find(constellations, s.constellation) - constellations.begin();
+    header.details = (s.users - 1) << 9 | design << 7 |
+                     (s.labelling == "natural" ? 1 << 6 : 0) |
+                     (s.direction == "frequency" ? 1 << 5 : 0) | (s.pilot_spacing - 1);
+}
+
+template <>
+multiuser_format scheme<multiuser_format>::described(const multiuser_format&,
+                                                     waveform_settings frame,
+                                                     int details)
+{
+    return multiuser_format(waveform(std::move(frame)),
+                            {(details >> 9) + 1, constellations[details >> 7 & 3],
+                             details >> 6 & 1 ? "natural" : "gray",
+                             details >> 5 & 1 ? "frequency" : "time",
+                             (details & 31) + 1});
 }
 
 template <>

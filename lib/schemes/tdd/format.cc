@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packets/packets.h"
+
 #include "schemes/tdd/encoder.h"
 #include "support/require.h"
+
+#include <string>
 
 namespace gr::noncoherent {
 
@@ -14,10 +16,7 @@ tdd_format::tdd_format(const waveform& frame,
       d_bits(2 << require_choice("modulation", modulation, {"qpsk", "16qam"})),
       d_trainings(in_range("trainings", trainings, 2, 32))
 {
-    d_payload_bytes = static_cast<int>(tdd_code(*this, 0).content_bytes()) -
-                      static_cast<int>(fragment_header_bytes);
-    require(d_payload_bytes >= 1, "a frame of this format has no room for a payload; "
-                                  "raise data_symbols or code_rate");
+    d_payload_bytes = tdd_code(*this, 0).payload_bytes(frame.settings());
 }
 
 } // namespace gr::noncoherent

@@ -10,8 +10,13 @@
 
 #include <gnuradio/noncoherent/tdd_simulation.h>
 
+#include <algorithm>
+#include <cmath>
 #include <deque>
 #include <memory>
+#include <span>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -138,7 +143,7 @@ trial_results simulate_tdd_downlink(const tdd_format& format,
     require_range("gain_error_db", channel.gain_error_db, 0, 40);
     require_range("phase_error", channel.phase_error, 0, 180);
     const waveform& frame = format.frame();
-    frame_transmitter terminals(frame, make_encoder(format));
+    frame_transmitter terminals(format);
     receiver_settings settings;
     settings.threads = 1;
     frame_receiver station(format, channel.num_antennas, settings);
@@ -154,16 +159,18 @@ trial_results simulate_tdd_downlink(const tdd_format& format,
             std::make_shared<tdd_precoder>(format, channel.num_antennas, precoder);
         if (calibrated)
             beams->set_calibration(air.calibration());
-        const trial_burst uplink(terminals, frame, 1, 0, random);
+        const trial_burst uplink(terminals, 1, 0, random);
         const plane_buffer heard = air.up(uplink.samples, random);
         station.receive(view_of(heard), [&](const received_frame& training) {
-            beams->set_channel(latest_channel(training.decoder));
+            if (training.decoder)
+                beams->set_channel(latest_channel(*training.decoder));
         });
         if (!beams->ready())
             return score_users(format, trial_score(uplink)); // all lost
 
-        frame_transmitter array(frame, beams);
-        const trial_burst downlink(array, frame, 1, 0, random);
+        frame_transmitter array(format, {},
+                                std::bind_front(&tdd_precoder::beamform, beams));
+        const trial_burst downlink(array, 1, 0, random);
         trial_score score(downlink);
         for (size_t k = 0; k < users.size(); ++k)
             score.receive(users[k], air.down(downlink.samples, k, random));

@@ -5,6 +5,9 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
+#include <span>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -21,9 +24,7 @@ void scale_to_unit_energy(cfloat* values, size_t count)
 tdd_precoder::tdd_precoder(const tdd_format& format,
                            int antennas,
                            const std::string& method)
-    : frame_encoder(in_range("num_antennas", antennas, 1, max_antennas),
-                    std::vector(format.num_users(), tdd_code(format, 0).content_bytes())),
-      d_antennas(antennas),
+    : d_antennas(in_range("num_antennas", antennas, 1, max_antennas)),
       d_carriers(format.frame().settings().carriers),
       d_separator(antennas,
                   d_carriers,
@@ -31,11 +32,8 @@ tdd_precoder::tdd_precoder(const tdd_format& format,
                       ? separation::mrc
                       : separation_named("zf", antennas, format.num_users())),
       d_calibration(antennas, 1),
-      d_known(format.num_users()),
-      d_frame(antennas, format.frame().frame_elements())
+      d_known(format.num_users())
 {
-    for (size_t user = 0; user < d_known.size(); ++user)
-        d_encoders.emplace_back(format, user);
     for (auto* planes : {&d_uplink, &d_downlink, &d_beams})
         planes->resize(d_known.size(), d_antennas * d_carriers);
 }
@@ -90,32 +88,63 @@ void tdd_precoder::form_beams()
     d_stale = false;
 }
 
-void tdd_precoder::encode(const frame_contents& contents, const symbol_sink& send)
+class tdd_precoder::array_encoder final : public frame_encoder
+{
+public:
+    array_encoder(tdd_precoder& beams, std::unique_ptr<frame_encoder> users)
+        : frame_encoder(beams.d_antennas, users->content_bytes()),
+          d_beams(beams),
+          d_users(std::move(users))
+    {
+    }
+
+    void encode(const frame_contents& contents, const symbol_sink& send) override
+    {
+        d_beams.encode(*d_users, contents, send);
+    }
+
+private:
+    tdd_precoder& d_beams;
+    std::unique_ptr<frame_encoder> d_users;
+};
+
+std::unique_ptr<frame_encoder>
+tdd_precoder::beamform(std::unique_ptr<frame_encoder> users)
+{
+    return std::make_unique<array_encoder>(*this, std::move(users));
+}
+
+void tdd_precoder::encode(frame_encoder& users,
+                          const frame_contents& contents,
+                          const frame_encoder::symbol_sink& send)
 {
     const std::lock_guard lock(d_mutex);
     if (d_stale)
         form_beams();
     float busiest = 1e-30f;
     for (size_t m = 0; m < d_antennas; ++m) {
-        std::fill_n(d_frame[m], d_frame.length(), 0);
+
         float power = 0;
         for (size_t user = 0; user < contents.size(); ++user)
             if (contents[user])
                 power += energy(d_beams[user] + m * d_carriers, d_carriers) / d_carriers;
         busiest = std::max(busiest, power);
     }
-    for (size_t user = 0; user < contents.size(); ++user) {
-        const auto& content = contents[user];
-        if (!content)
-            continue;
-        std::vector<cfloat> symbols = d_encoders[user].encode(*content);
+    d_frame.resize(d_antennas, 0);
+    users.encode(contents, [&](size_t user, std::span<const cfloat> own) {
+        if (own.size() > d_frame.length()) { // the first user that is not idle
+            d_frame.resize(d_antennas, own.size());
+            for (cfloat* plane : d_frame.out())
+                std::fill_n(plane, own.size(), 0);
+        }
+        std::vector<cfloat> symbols(own.begin(), own.end());
         for (cfloat& symbol : symbols)
             symbol *= 1 / std::sqrt(busiest);
         for (size_t m = 0; m < d_antennas; ++m)
             for (size_t at = 0; at < symbols.size(); at += d_carriers)
                 kernels::add_products(d_beams[user] + m * d_carriers, &symbols[at],
                                       {d_frame[m] + at, d_carriers});
-    }
+    });
     for (size_t m = 0; m < d_antennas; ++m)
         send(m, {d_frame[m], d_frame.length()});
 }

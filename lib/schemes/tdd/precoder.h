@@ -2,10 +2,14 @@
 #pragma once
 
 #include "schemes/frame_encoder.h"
-#include "schemes/tdd/encoder.h"
+
 #include "schemes/tdd/user_separator.h"
 
+#include <gnuradio/noncoherent/tdd_format.h>
+
+#include <memory>
 #include <mutex>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -16,7 +20,7 @@ namespace gr::noncoherent {
 /// The air is reciprocal, and radios are not. If antenna m receives with gain r_m and
 /// sends with gain t_m, its downlink channel is the uplink's times t_m / r_m, which is
 /// its calibration coefficient. A factor common to all antennas does not matter.
-class tdd_precoder final : public frame_encoder
+class tdd_precoder
 {
 public:
     /// `method` is "mrt" or "zf".
@@ -32,15 +36,21 @@ public:
     /// Whether every user has a channel.
     bool ready() const;
 
-    /// The users' beams have equal power, and the busiest antenna has unit power.
-    void encode(const frame_contents& contents, const symbol_sink& send) override;
+    /// An encoder for the array that puts the users' frames on their beams. The beams
+    /// have equal power, and the busiest antenna has unit power. This must outlive it.
+    std::unique_ptr<frame_encoder> beamform(std::unique_ptr<frame_encoder> users);
 
 private:
+    class array_encoder;
+
     void form_beams();
+    void encode(frame_encoder& users,
+                const frame_contents& contents,
+                const frame_encoder::symbol_sink& send);
 
     size_t d_antennas, d_carriers;
     user_separator d_separator;
-    std::vector<tdd_encoder> d_encoders;
+
     std::vector<cfloat> d_calibration;
     std::vector<bool> d_known;
     bool d_stale = true;

@@ -1,6 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/scheme.h"
 #include "schemes/tdd/decoder.h"
+#include "support/require.h"
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
@@ -46,6 +52,23 @@ std::unique_ptr<frame_decoder> scheme<tdd_format>::decoder(
     const tdd_format& format, size_t antennas, const receiver_settings& settings)
 {
     return std::make_unique<tdd_decoder>(format, antennas, settings);
+}
+
+template <>
+void scheme<tdd_format>::describe(const tdd_format& format, frame_header& header)
+{
+    header.order = 1 << format.bits_per_symbol();
+    header.details = (format.num_users() - 1) << 5 | (format.trainings() - 1);
+}
+
+template <>
+tdd_format
+scheme<tdd_format>::described(const tdd_format&, waveform_settings frame, int details)
+{
+    const int order = std::exchange(frame.order, 4);
+    require(order == 4 || order == 16, "the tdd scheme's order must be 4 or 16");
+    return tdd_format(waveform(std::move(frame)), (details >> 5) + 1,
+                      order == 4 ? "qpsk" : "16qam", (details & 31) + 1);
 }
 
 template <>

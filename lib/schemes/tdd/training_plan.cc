@@ -4,6 +4,8 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -17,23 +19,24 @@ training_plan::training_plan(const waveform_settings& s,
       symbols(preamble_length(s) + s.data_symbols)
 {
     // The band resolves delays that are fft_size / carriers apart.
-    const auto cells = [&](int count) {
+    const auto resolutions = [&](int count) {
         return (count * fft_size + carriers - 1) / carriers;
     };
-    taps = s.cyclic_prefix + 1 + 2 * cells(2);
+    taps = s.cyclic_prefix + 1 + 2 * resolutions(2);
     const size_t room =
-        fft_size / (s.cyclic_prefix + std::max(s.cyclic_prefix, cells(12)));
+        fft_size / (s.cyclic_prefix + std::max(s.cyclic_prefix, resolutions(12)));
     groups = (users + room - 1) / room;
     shifts = (users + groups - 1) / groups;
     spacing = fft_size / static_cast<int>(shifts);
 
-    const size_t needed = sync_symbols + (trainings + 1) * groups + 4;
+    const size_t first = reserved_symbols(s);
+    const size_t needed = first + (trainings + 1) * groups + 4;
     require(needed <= symbols,
             std::to_string(trainings) + " trainings of " + std::to_string(users) +
                 " users need a frame of " + std::to_string(needed) + " symbols, not " +
                 std::to_string(symbols) + "; lower trainings, or raise data_symbols");
-    const size_t second = sync_symbols + groups, last = symbols - groups;
-    starts.push_back(sync_symbols);
+    const size_t second = first + groups, last = symbols - groups;
+    starts.push_back(first);
     for (size_t i = 0; i < trainings; ++i)
         starts.push_back(second + i * (last - second) / (trainings - 1));
     for (size_t i = 1; i < trainings; ++i)

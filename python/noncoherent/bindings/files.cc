@@ -4,6 +4,8 @@
 #include <gnuradio/noncoherent/file_receiver.h>
 #include <gnuradio/noncoherent/file_sender.h>
 #include <gnuradio/noncoherent/pcap_sink.h>
+#include <gnuradio/noncoherent/stream_receiver.h>
+#include <gnuradio/noncoherent/stream_sender.h>
 
 #include <cstdint>
 
@@ -34,10 +36,12 @@ void bind_files(py::module& module)
     block_class<file_sender, gr::block>(
         module, "file_sender",
         "Sends a file as PDUs. Connect the transmitter's 'sent' to port 'next'.")
-        .def(py::init([](const py::object& path, int packet_bytes, int repeat) {
-                 return file_sender::make(encoded_path(path), packet_bytes, repeat);
-             }),
-             "path"_a, "packet_bytes"_a, "repeat"_a = 1)
+        .def(py::init(
+                 [](const py::object& path, int packet_bytes, int repeat, double repair) {
+                     return file_sender::make(encoded_path(path), packet_bytes, repeat,
+                                              repair);
+                 }),
+             "path"_a, "packet_bytes"_a, "repeat"_a = 1, "repair"_a = 0.0)
         .def("packets", &file_sender::packets, "Packets in one pass over the file.")
         .def(
             "error", [](const file_sender& self) { return decoded_text(self.error()); },
@@ -55,6 +59,19 @@ void bind_files(py::module& module)
         .def("progress", &file_receiver::progress,
              "The first saved file's file_progress.")
         .def("files", &file_receiver::files, "A file_progress for each file heard.");
+
+    block_class<stream_sender, gr::sync_block>(module, "stream_sender",
+                                               "Sends a stream of bytes as PDUs. Connect "
+                                               "the transmitter's 'sent' to port 'next'.")
+        .def(py::init(&stream_sender::make), "packet_bytes"_a, "max_wait"_a = 0.02);
+
+    block_class<stream_receiver, gr::sync_block>(
+        module, "stream_receiver",
+        "A stream_sender's PDUs to its bytes, with the tag 'lost' where some are "
+        "missing.")
+        .def(py::init(&stream_receiver::make))
+        .def("bytes_received", &stream_receiver::bytes_received)
+        .def("bytes_lost", &stream_receiver::bytes_lost, "The sum of the tags.");
 
     block_class<pcap_sink, gr::block>(
         module, "pcap_sink", "Writes PDUs as a pcap file, for Wireshark or tcpdump.")

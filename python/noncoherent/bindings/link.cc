@@ -39,7 +39,9 @@ void bind_statistics(py::module& module)
         .def_readonly("mean_snr_db", &decoder::mean_snr_db, "Over all frames.")
         .def_readonly("frames_hurried", &decoder::frames_hurried,
                       "Failed with iterations cut short, to keep up.")
-        .def_readonly("frames_shed", &decoder::frames_shed, "Skipped, to keep up.");
+        .def_readonly("frames_shed", &decoder::frames_shed, "Skipped, to keep up.")
+        .def_readonly("frames_lost", &decoder::frames_lost,
+                      "In on-air format 2: sent and not decoded, found or not.");
 }
 
 void bind_eigen_blocks(py::module& module)

@@ -15,7 +15,23 @@ template <typename Block>
 auto transmitter_class(py::module& module, const char* name, const char* doc)
 {
     return block_class<Block, gr::sync_block>(module, name, doc)
-        .def("frames_sent", &Block::frames_sent);
+        .def(
+            "set_rate",
+            [](Block& self, int order, double code_rate) {
+                self.set_rate(order, code_rate);
+            },
+            "order"_a, "code_rate"_a, "From the next frame on, in on-air format 2.")
+        .def(
+            "set_mode", [](Block& self, int mode) { self.set_mode(mode); }, "mode"_a,
+            "set_rate() for a position in ladder().")
+        .def(
+            "set_queue_limit",
+            [](Block& self, double seconds) { self.set_queue_limit(seconds); },
+            "seconds"_a, "Drops each PDU that has waited this long; 0 for no limit.")
+        .def("frames_sent", [](const Block& self) { return self.frames_sent(); })
+        .def(
+            "packets_dropped", [](const Block& self) { return self.packets_dropped(); },
+            "Those that waited too long, or found the queue full.");
 }
 
 template <typename Block>

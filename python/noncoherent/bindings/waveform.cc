@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/noncoherent/ladder.h>
 #include <gnuradio/noncoherent/waveform.h>
+
+#include <optional>
+#include <string>
 
 namespace gr::noncoherent {
 namespace {
@@ -20,7 +24,8 @@ waveform_settings overridden(waveform_settings s,
                              maybe<int> order,
                              maybe<std::string> code,
                              maybe<double> code_rate,
-                             maybe<int> link_id)
+                             maybe<int> link_id,
+                             maybe<int> on_air)
 {
     s.fft_size = fft_size.value_or(s.fft_size);
     s.cyclic_prefix = cyclic_prefix.value_or(s.cyclic_prefix);
@@ -33,6 +38,7 @@ waveform_settings overridden(waveform_settings s,
     s.code = code.value_or(s.code);
     s.code_rate = code_rate.value_or(s.code_rate);
     s.link_id = link_id.value_or(s.link_id);
+    s.on_air_format = on_air.value_or(s.on_air_format);
     return s;
 }
 
@@ -45,21 +51,23 @@ void define_constructor(py::class_<waveform>& type,
                         const char* doc)
 {
     const py::none absent;
-    type.def(py::init([base](const First& from, maybe<int> fft_size,
-                             maybe<int> cyclic_prefix, maybe<int> carriers,
-                             maybe<int> tile_symbols, maybe<int> tile_carriers,
-                             maybe<int> data_symbols, maybe<double> pilot_fraction,
-                             maybe<int> order, maybe<std::string> code,
-                             maybe<double> code_rate, maybe<int> link_id) {
-                 return waveform(overridden(base(from), fft_size, cyclic_prefix, carriers,
-                                            tile_symbols, tile_carriers, data_symbols,
-                                            pilot_fraction, order, code, code_rate,
-                                            link_id));
-             }),
-             first, py::kw_only(), "fft_size"_a = absent, "cyclic_prefix"_a = absent,
-             "carriers"_a = absent, "tile_symbols"_a = absent, "tile_carriers"_a = absent,
-             "data_symbols"_a = absent, "pilot_fraction"_a = absent, "order"_a = absent,
-             "code"_a = absent, "code_rate"_a = absent, "link_id"_a = absent, doc);
+    type.def(
+        py::init([base](const First& from, maybe<int> fft_size, maybe<int> cyclic_prefix,
+                        maybe<int> carriers, maybe<int> tile_symbols,
+                        maybe<int> tile_carriers, maybe<int> data_symbols,
+                        maybe<double> pilot_fraction, maybe<int> order,
+                        maybe<std::string> code, maybe<double> code_rate,
+                        maybe<int> link_id, maybe<int> on_air) {
+            return waveform(overridden(base(from), fft_size, cyclic_prefix, carriers,
+                                       tile_symbols, tile_carriers, data_symbols,
+                                       pilot_fraction, order, code, code_rate, link_id,
+                                       on_air));
+        }),
+        first, py::kw_only(), "fft_size"_a = absent, "cyclic_prefix"_a = absent,
+        "carriers"_a = absent, "tile_symbols"_a = absent, "tile_carriers"_a = absent,
+        "data_symbols"_a = absent, "pilot_fraction"_a = absent, "order"_a = absent,
+        "code"_a = absent, "code_rate"_a = absent, "link_id"_a = absent,
+        "on_air_format"_a = absent, doc);
 }
 
 /// The call that makes it: only the settings that differ from the default's.
@@ -69,24 +77,39 @@ py::str represent(const py::object& self)
     const py::dict usual = parse(waveform().to_json());
     py::list changes;
     for (const auto& [key, value] : py::dict(parse(self.attr("to_json")())))
-        if (value.not_equal(usual[key]))
+        if (!usual.contains(key) || value.not_equal(usual[key]))
             changes.append(py::str("{}={!r}").format(key, value));
     return py::str("waveform({})").format(py::str(", ").attr("join")(changes));
+}
+
+void bind_ladder(py::module& module)
+{
+    py::class_<link_mode>(module, "link_mode",
+                          "A modulation and a code rate of on-air format 2.")
+        .def_readonly("order", &link_mode::order)
+        .def_readonly("code_rate", &link_mode::code_rate)
+        .def_readonly(
+            "snr_db", &link_mode::snr_db,
+            "From which nine frames in ten decode, on one antenna without echoes.");
+    module.def("ladder", &ladder, py::return_value_policy::copy,
+               "The modes worth using, from the most robust to the fastest.");
 }
 
 } // namespace
 
 void bind_waveform(py::module& module)
 {
+    bind_ladder(module);
     module.attr("on_air_format") = on_air_format;
     module.attr("transmit_amplitude") = transmit_amplitude;
 
     py::class_<waveform> type(module, "waveform",
                               "Everything that the two ends of a link must agree on. It "
                               "never changes once made.");
-    define_constructor<std::string>(
-        type, &waveform_settings::preset, "preset"_a = "default",
-        "A preset ('default', 'long_echo', 'fast_fading'), with any settings changed.");
+    define_constructor<std::string>(type, &waveform_settings::preset,
+                                    "preset"_a = "default",
+                                    "A preset ('default', 'long_echo', 'fast_fading', "
+                                    "'packet'), with any settings changed.");
     define_constructor<waveform>(
         type, [](const waveform& base) { return base.settings(); }, "base"_a,
         "Another waveform, with any settings changed.");
@@ -113,6 +136,9 @@ void bind_waveform(py::module& module)
     setting("code_rate", &s::code_rate, "1/4 to 7/8.");
     setting("link_id", &s::link_id,
             "0 to 15; links with different ids can share a channel.");
+
+    setting("on_air_format", &s::on_air_format,
+            "1, or 2 for frames that describe themselves.");
 
     type.def_property_readonly("preamble_symbols", &waveform::preamble_symbols,
                                "Known symbols that start a frame.")

@@ -52,6 +52,7 @@ def diagnose(
     """The report's diagnosis, if it needs one. `reader` is None for a radio."""
     empty = [file for file in result["files"] if file["output"] is None]
     heard = [file["other_packets"] for file in empty] + [it["packets"] for it in result["pcaps"]]
+    heard += [result["bytes"]] if args.stream or args.test else []
     if all(heard):  # the link is sound, but may have carried something else
         for cause, advice in other_contents(result).items() if empty else ():
             return {"stage": "contents", "cause": cause, "advice": advice}

@@ -7,7 +7,7 @@ import os
 from fractions import Fraction
 from typing import Any
 
-from ..noncoherent_python import waveform
+from ..noncoherent_python import ladder, waveform
 
 
 def number(text: str) -> float:
@@ -52,6 +52,18 @@ def add_waveform_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--link-id", type=whole_number, metavar="ID", help="0 to 15")
     group.add_argument("--code-rate", type=number, metavar="R", help="1/4 to 7/8")
+    group.add_argument(
+        "--mode",
+        type=whole_number,
+        metavar="N",
+        help=f"send on-air format 2 at this step of the ladder, from 0 (the most robust) to "
+        f"{len(ladder()) - 1}; a receiver need not be told",
+    )
+
+
+def rate_text(order: int, code_rate: float) -> str:
+    modulation = {2: "DBPSK", 4: "DQPSK", 8: "D8PSK", 16: "16-QAM"}[order]
+    return f"{modulation} at rate {Fraction(code_rate).limit_denominator(20)}"
 
 
 def waveform_files(args: argparse.Namespace) -> list[str]:
@@ -68,4 +80,9 @@ def chosen_waveform(args: argparse.Namespace) -> waveform:
     else:
         presets = ", ".join(waveform.presets())
         raise ValueError(f"--waveform {args.waveform}: neither a preset ({presets}) nor a file")
+    if args.mode is not None:
+        if args.mode >= len(ladder()) or args.code_rate is not None:
+            raise ValueError(f"--mode must be from 0 to {len(ladder()) - 1}, with no --code-rate")
+        mode = ladder()[args.mode]
+        base = waveform(base, on_air_format=2, order=mode.order, code_rate=mode.code_rate)
     return waveform(base, link_id=args.link_id, code_rate=args.code_rate)

@@ -15,6 +15,7 @@ from .live import TICK_SECONDS, logs_on_stderr, watch
 from .outputs import refuse_overwriting_sigmf
 from .radio import announce, chosen_settings, virtual_arguments
 from .report import INTERRUPTED, SUCCESS, counted, print_result, warn
+from .schemes.scheme import Transmitter
 
 MOST_QUEUED_SAMPLES = 1 << 24  # more than the host's transfers and a USRP's memory hold
 REPORT_SECONDS = 2.0  # for a report from the radio to arrive
@@ -61,6 +62,10 @@ class _Reports:
         }
 
 
+def _is_endless(args: argparse.Namespace) -> bool:
+    return bool(args.repeat == 0 or args.test and not args.frames)
+
+
 def _settings(args: argparse.Namespace, channels: int) -> usrp.Settings:
     settings = chosen_settings(args, channels)
     if len(settings.channels) != channels:
@@ -69,15 +74,16 @@ def _settings(args: argparse.Namespace, channels: int) -> usrp.Settings:
     virtual = virtual_arguments(args.usrp)
     if capture := virtual.get("capture") or virtual.get("file"):
         refuse_overwriting_sigmf(capture, args.files)
-    if virtual and args.repeat == 0 and "realtime" not in virtual:
+    if virtual and _is_endless(args) and "realtime" not in virtual:
         # At the host's own speed, an endless capture would fill the disk in moments.
         return replace(settings, address=settings.address + ",realtime=1")
     return settings
 
 
-def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any],
+def transmit(graph: gr.top_block, transmitter: Transmitter, senders: Sequence[Any],
              args: argparse.Namespace) -> int:
-    """Sends the transmitter's `outputs` to the end, or until Ctrl-C. Returns the exit status."""
+    """Sends to the end, or until Ctrl-C. Returns the exit status."""
+    outputs = transmitter.outputs
     settings = _settings(args, len(outputs))
     with logs_on_stderr():
         sink = usrp.open_sink(settings, warn)
@@ -110,14 +116,14 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
         if not ended:
             warn("the USRP did not acknowledge the end of the burst, which may not have been sent")
 
-    frames = max(sender.packets() for sender in senders)
+    frames = transmitter.frames_sent()
     result = {
         "usrp": radio,
         "channels": len(outputs),
-        "frames": None if stopped else frames * args.repeat,
+        "frames": None if stopped else frames,
         "samples": sink.nitems_read(0),
         **reports.counts(),
     }
-    sent = "Stopped after" if stopped else f"Sent {counted(frames * args.repeat, 'frame')},"
+    sent = "Stopped after" if stopped else f"Sent {counted(frames, 'frame')},"
     print_result(args, result, [f"{sent} {counted(sink.nitems_read(0), 'sample')}"])
-    return INTERRUPTED if stopped and args.repeat else SUCCESS
+    return INTERRUPTED if stopped and not (args.stream or _is_endless(args)) else SUCCESS

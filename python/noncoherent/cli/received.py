@@ -33,6 +33,10 @@ def add_destination_arguments(parser: argparse.ArgumentParser) -> None:
         help="the first file that arrives, - for stdout; once for each user",
     )
     files.add_argument("--folder", metavar="DIR", help="every file that arrives, named by its CRC")
+    files.add_argument("--stream", action="store_true",
+                       help="write the bytes of tx --stream to standard output as they arrive")
+    files.add_argument("--test", action="store_true",
+                       help="measure the link on tx --test, with a line for each second")
     group.add_argument(
         "--pcap",
         dest="pcaps",

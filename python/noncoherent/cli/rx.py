@@ -14,6 +14,7 @@ from .advice import diagnose
 from .batch import add_batch_arguments, run_batch
 from .findings import describe_findings, findings_report
 from .flowgraphs import run_graph
+from .link_test import LinkMeter, describe_test
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
 from .outputs import is_stdout, refuse_overwriting
 from .progress import showing_progress
@@ -31,6 +32,7 @@ from .report import (
 )
 from .schemes import SCHEMES, add_scheme_arguments
 from .stored_link import restore_link
+from .streams import StreamOutput, describe_stream
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,9 +64,19 @@ def antennas_out_of_step(findings: dict) -> list[dict[str, Any]]:
     ]
 
 
+def open_destinations(
+    form: nc.waveform, rate: float, args: argparse.Namespace, stack: contextlib.ExitStack
+) -> Any:
+    """Each kind has connect(graph, receiver, ports) and deliver()."""
+    if args.test:
+        return LinkMeter(form, rate, args.json, args.usrp is not None, stack)
+    return StreamOutput() if args.stream else Destinations(args, stack)
+
+
 def receive(
     source: Any,
     antennas: int,
+    rate: float,
     inputs: list[str],
     args: argparse.Namespace,
     drive: Callable[..., object],
@@ -90,16 +102,20 @@ def receive(
     for output in outputs:
         refuse_overwriting(output, inputs + waveform_files(args))
     with contextlib.ExitStack() as stack:
-        destinations = Destinations(args, stack)
+        destinations = open_destinations(form, rate, args, stack)
         destinations.connect(graph, receiver.block, receiver.packet_ports)
         started = time.perf_counter()
-        drive(graph, receiver.block, destinations.files)
+        drive(graph, receiver.block, getattr(destinations, "files", []))
         seconds = time.perf_counter() - started
         delivered = destinations.deliver()
 
     sync, decoder = receiver.block.sync_counts(), receiver.block.decoder_counts()
     findings = findings_report(sync.front_end)
     return {
+        "missing": [],
+        "files": [],
+        "unsaved_files": [],
+        "pcaps": [],
         **delivered,
         "users": user_count(args),
         "packets": decoder.packets,
@@ -109,6 +125,7 @@ def receive(
         "frames_detected": sync.frames_detected,
         "frames_ok": decoder.frames_ok,
         "frames_dropped": sync.frames_dropped,
+        "frames_lost": decoder.frames_lost,
         "frames_hurried": decoder.frames_hurried,
         "frames_shed": decoder.frames_shed,
         "gaps": sync.gaps,
@@ -124,6 +141,8 @@ def receive(
 
 def describe(result: dict) -> Iterator[str]:
     yield from describe_delivery(result)
+    yield from describe_stream(result["stream"]) if "stream" in result else []
+    yield from describe_test(result["test"]) if "test" in result else []
     written = max(len(result["files"]), len(result["pcaps"]))
     if result["users"] > written > 0:
         yield (f"Note: there are {result['users']} users; give -o for each, or --folder DIR, to "
@@ -169,7 +188,8 @@ def receive_recording(reader: nc.recording_reader, args: argparse.Namespace) -> 
         with showing_progress("receiving", reader.position, info.samples):
             run_graph(graph)
 
-    result = receive(source, info.num_antennas, info.files, args, drive)
+    rate = info.sample_rate or 1e6  # tx's default
+    result = receive(source, info.num_antennas, rate, info.files, args, drive)
     print_warnings(reader, len(info.warnings))
     if source.error():
         raise ValueError(source.error())
@@ -184,20 +204,25 @@ def receive_radio(args: argparse.Namespace) -> dict:
         if args.signal_rate or args.signal_offset:
             tuner = nc.signal_tuner(radio.antennas, radio.rate, args.signal_rate or radio.rate,
                                     args.signal_offset, signal_bandwidth(chosen_waveform(args)))
-        result = receive(radio, radio.antennas, radio.inputs, args, radio.drive, tuner)
+        result = receive(radio, radio.antennas, args.signal_rate or radio.rate, radio.inputs, args,
+                         radio.drive, tuner)
         radio.finish(result)
     return result
 
 
 def run(args: argparse.Namespace) -> int:
     live = wants_radio(args, "RECORDING", bool(args.recordings))
-    if not (args.outputs or args.folder or args.pcaps):
-        raise ValueError("say where the result goes: -o FILE, --folder DIR or --pcap FILE")
+    if not (args.outputs or args.folder or args.pcaps or args.stream or args.test):
+        raise ValueError("say where the result goes: -o FILE, --folder DIR, --pcap FILE, --stream "
+                         "or --test")
+    if (args.stream or args.test) and (args.pcaps or args.batch):
+        raise ValueError("--stream and --test go with neither --pcap nor --batch")
     if args.batch or args.scheduler or args.jobs:
         return run_batch(args)
     reader = None if live else open_recording(args, chosen_waveform(args))
     result = receive_radio(args) if reader is None else receive_recording(reader, args)
     if diagnosis := diagnose(result, reader, args):
         result["diagnosis"] = diagnosis
-    print_result(args, result, describe(result), is_stdout(*args.outputs, *args.pcaps))
+    stdout_taken = args.stream or is_stdout(*args.outputs, *args.pcaps)
+    print_result(args, result, describe(result), stdout_taken)
     return SUCCESS if result["complete"] else INCOMPLETE

@@ -18,11 +18,19 @@ class UserPorts:
     sent: str
     packet_bytes: int  # what one frame carries
 
+    def connect(self, graph: Any, sender: Any) -> None:
+        """For a sender with the ports "packets" and "next"."""
+        graph.msg_connect(sender, "packets", self.block, self.packets)
+        graph.msg_connect(self.block, self.sent, sender, "next")
+
 
 @dataclass
 class Transmitter:
     outputs: list[tuple[Any, int]]  # block and port, for each channel of the signal
     users: list[UserPorts]
+
+    def frames_sent(self) -> int:
+        return int(self.outputs[0][0].frames_sent())
 
 
 def port_names(name: str, users: int) -> list[str]:

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packets/file_splitter.h"
+#include "packets/packets.h"
+#include "support/require.h"
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <stdexcept>
+#include <system_error>
+
+namespace gr::noncoherent {
+namespace {
+
+/// Packets that a block sends in its turn. Each turn reads the whole block, and a
+/// receiver may wait for up to one turn of every block.
+constexpr uint64_t turn_packets = 8;
+
+} // namespace
+
+file_splitter::file_splitter(const std::string& path,
+                             size_t packet_bytes,
+                             double repair,
+                             uint64_t passes)
+    : d_path(path), d_passes(passes)
+{
+    namespace fs = std::filesystem;
+    const size_t header = repair > 0 ? repair_header_bytes : chunk_header_bytes;
+    require_range("packet_bytes", packet_bytes, header + 1, max_packet_bytes);
+    require_range("repair", repair, 0, 100);
+    std::error_code error;
+    const auto status = fs::status(path, error);
+    require(!error, path + ": " + error.message());
+    require(fs::is_regular_file(status), path + ": only a regular file can be sent");
+    d_file.open(path, std::ios::binary);
+    require(d_file.is_open(), path + ": cannot be opened for reading");
+    d_layout = block_layout::even(
+        in_range(path + ": the size", fs::file_size(path), 0, max_file_bytes),
+        packet_bytes - header);
+    d_checksum = stream_checksum(d_file);
+
+    d_per_block = std::max<uint64_t>(1, d_layout.chunks());
+    d_repairs = repair > 0 && d_layout.file_size > 0;
+    if (d_repairs) {
+        d_blocks = d_layout.blocks();
+        d_per_block =
+            d_layout.block_chunks + std::ceil(d_layout.block_chunks * repair - 1e-9);
+    }
+}
+
+byte_string file_splitter::read(uint64_t offset)
+{
+    byte_string data(d_layout.length_at(offset));
+    d_file.seekg(offset);
+    if (!d_file.read(reinterpret_cast<char*>(data.data()), data.size()))
+        throw std::runtime_error(d_path + ": the file shrank while it was being sent");
+    return data;
+}
+
+byte_string file_splitter::chunk_packet(uint64_t offset)
+{
+    return file_chunk{d_checksum, d_layout.file_size, offset, read(offset)}.packet();
+}
+
+byte_string file_splitter::repair_for(uint64_t block, uint64_t number)
+{
+    const std::pair turn{block, number - number % turn_packets};
+    if (turn != d_turn_of) {
+        std::vector<byte_string> chunks;
+        for (size_t chunk = 0; chunk < d_layout.chunks_in(block); ++chunk)
+            chunks.emplace_back(read(d_layout.offset(block, chunk)))
+                .resize(d_layout.chunk_bytes);
+        d_turn = combine_chunks(chunks, block, turn.second, turn_packets);
+        d_turn_of = turn;
+    }
+    return repair_packet{d_checksum, d_layout, block, static_cast<uint32_t>(number),
+                         d_turn[number % turn_packets]}
+        .packet();
+}
+
+byte_string file_splitter::packet(uint64_t index)
+{
+    if (!d_repairs)
+        return chunk_packet(index % d_per_block * d_layout.chunk_bytes);
+
+    // The last round of turns may be shorter than the others.
+    const uint64_t sent =
+        index / (turn_packets * d_blocks) * turn_packets; // by each block
+    const uint64_t turn = std::min(turn_packets, total_packets() / d_blocks - sent);
+    const uint64_t within = index - sent * d_blocks;
+    const uint64_t block = within / turn, number = sent + within % turn;
+    return number < d_layout.chunks_in(block)
+               ? chunk_packet(d_layout.offset(block, number))
+               : repair_for(block, number);
+}
+
+} // namespace gr::noncoherent
