@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "diagnosis/format_trial.h"
 
+#include "ofdm/frame_facts.h"
 #include "ofdm/frame_layout.h"
 #include "ofdm/synchronizer.h"
 #include "support/bad_samples.h"
@@ -58,7 +59,8 @@ found_frames find_frames(const reading& how, const waveform& format, search_effo
             if (!synced)
                 break;
             found.carrier_offset = synced->found.carrier_offset;
-            found.frames.push_back({{frame.in().begin(), frame.in().end()}});
+            found.frames.push_back({{frame.in().begin(), frame.in().end()},
+                                    describe_header(synced->header)});
             found.symbols.push_back(std::move(frame));
         }
     }

@@ -36,6 +36,8 @@ pmt::pmt_t as_dictionaries(std::span<const interferer_report> reports)
     return all;
 }
 
+} // namespace
+
 dictionary describe_header(const std::optional<frame_header>& header)
 {
     if (!header)
@@ -48,8 +50,6 @@ dictionary describe_header(const std::optional<frame_header>& header)
         .add("order", header->order)
         .add("code_rate", header->code_rate());
 }
-
-} // namespace
 
 std::optional<frame_header> header_in(const pmt::pmt_t& facts)
 {

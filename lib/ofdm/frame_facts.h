@@ -52,6 +52,9 @@ private:
     pmt::pmt_t d_interferers;
 };
 
+/// The facts that a frame's header gives, or its lack of one.
+dictionary describe_header(const std::optional<frame_header>& header);
+
 /// The header among a frame's facts, if it has one.
 std::optional<frame_header> header_in(const pmt::pmt_t& facts);
 
