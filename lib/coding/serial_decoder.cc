@@ -124,7 +124,8 @@ float serial_decoder::decode(std::span<const float> odds)
 
 void serial_decoder::feed_back(std::span<float> priors)
 {
-    d_have_priors = true;
+    if (!std::exchange(d_have_priors, true))
+        d_first_data_odds = d_data_odds;
     kernels::gather(d_outer_extrinsic.data(), d_to_input, d_input.data());
     for (const auto& bit : d_repeated) {
         const float belief = d_outer_extrinsic[bit.outer] * product_of_copies(bit);
@@ -141,9 +142,9 @@ std::pair<float, float> serial_decoder::exchanged(size_t i) const
     return {d_input[slot], d_input_extrinsic[slot]};
 }
 
-float serial_decoder::data_odds(size_t step) const
+size_t serial_decoder::data_slot(size_t step) const
 {
-    return d_data_odds[step % d_window * lanes + step / d_window];
+    return step % d_window * lanes + step / d_window;
 }
 
 error_event serial_decoder::overturn(size_t step, size_t data_bits) const
@@ -156,22 +157,23 @@ error_event serial_decoder::overturn(size_t step, size_t data_bits) const
         const float* odds = &d_outer_odds[k % d_window * 2 * lanes + k / d_window];
         llrs.push_back({std::log(odds[0]), std::log(odds[lanes])});
     }
-    const std::vector<uint8_t> inputs = likeliest_inputs(
-        d_outer, llrs, first == 0, step - first, data_odds(step) < 1 ? 0 : 1);
+    const std::vector<uint8_t> inputs =
+        likeliest_inputs(d_outer, llrs, first == 0, step - first, decision(step) ? 0 : 1);
     error_event event;
     for (size_t k = step - std::min(step, reach); k < std::min(data_bits, step + reach);
          ++k)
-        if ((inputs[k - first] == 1) != (data_odds(k) < 1))
+        if ((inputs[k - first] == 1) != decision(k))
             event.push_back(k);
     return event;
 }
 
-std::vector<error_event> serial_decoder::likely_errors(size_t data_bits,
-                                                       size_t count) const
+std::vector<error_event>
+serial_decoder::likely_errors(size_t data_bits, size_t count, bool at_first) const
 {
+    const auto& beliefs = at_first && d_have_priors ? d_first_data_odds : d_data_odds;
     std::vector<std::pair<float, size_t>> doubtful; // the odds on each decision
     for (size_t step = 0; step < data_bits; ++step)
-        if (const float odds = data_odds(step); odds > 0)
+        if (const float odds = beliefs[data_slot(step)]; odds > 0)
             doubtful.emplace_back(std::max(odds, 1 / odds), step);
     // The bits of one event are about equally doubtful, and it seldom has over 8.
     const size_t searched = std::min(doubtful.size(), 8 * count);

@@ -36,7 +36,9 @@ public:
     /// Up to `count` ways in which the first `data_bits` decisions may be wrong,
     /// likeliest first. Each is where the best path that overturns a doubtful bit leaves
     /// them.
-    std::vector<error_event> likely_errors(size_t data_bits, size_t count) const;
+    /// @param at_first  whether doubt is judged by the first pass instead of the latest
+    std::vector<error_event>
+    likely_errors(size_t data_bits, size_t count, bool at_first) const;
 
     /// For EXIT charts: the odds of accumulator input `i` that the last decode() had from
     /// the outer code, and those that it passed back.
@@ -51,7 +53,8 @@ private:
     };
 
     void run_accumulator();
-    float data_odds(size_t step) const;
+    size_t data_slot(size_t step) const;
+    bool decision(size_t step) const { return d_data_odds[data_slot(step)] < 1; }
     error_event overturn(size_t step, size_t data_bits) const;
     float product_of_copies(const repeated_bit& bit) const;
 
@@ -69,6 +72,7 @@ private:
     // Arrays that are gathered from end with the constants that padding points to.
     volk::vector<float> d_sent, d_sent_extrinsic, d_input, d_input_extrinsic;
     volk::vector<float> d_outer_odds, d_outer_extrinsic, d_data_odds, d_scratch;
+    volk::vector<float> d_first_data_odds; ///< kept once there are priors
 };
 
 } // namespace gr::noncoherent

@@ -104,7 +104,7 @@ void score_own(const score_terms& terms,
         best[tile] = first_highest(scores + tile * pitch, candidates);
 }
 
-void take_highest(std::span<float> scores, std::span<int32_t> places)
+float take_highest(std::span<float> scores, std::span<int32_t> places)
 {
     for (int32_t& place : places) {
         place = first_highest(scores.data(), scores.size());
@@ -114,6 +114,7 @@ void take_highest(std::span<float> scores, std::span<int32_t> places)
                              splat(-HUGE_VALF), load(holder)),
               holder);
     }
+    return scores[first_highest(scores.data(), scores.size())];
 }
 
 size_t find_above(std::span<const float> scores, float threshold, int32_t* places)
@@ -277,9 +278,9 @@ void score_candidates(const score_terms& terms,
     (terms, products, tables, candidates, pitch, scores, best);
 }
 
-void take_best(std::span<float> scores, std::span<int32_t> places)
+float take_best(std::span<float> scores, std::span<int32_t> places)
 {
-    HWY_DYNAMIC_DISPATCH(take_highest)(scores, places);
+    return HWY_DYNAMIC_DISPATCH(take_highest)(scores, places);
 }
 
 size_t places_above(std::span<const float> scores, float threshold, int32_t* places)

@@ -38,9 +38,10 @@ void score_candidates(const score_terms& terms,
                       float* scores,
                       int32_t* best);
 
-/// The places of the highest scores, best first. Those scores become minus infinity. Here
-/// and below, there are a multiple of `lanes` scores.
-void take_best(std::span<float> scores, std::span<int32_t> places);
+/// The places of the highest scores, best first. Those scores become minus infinity, and
+/// the highest that is left is returned. Here and below, there are a multiple of `lanes`
+/// scores.
+float take_best(std::span<float> scores, std::span<int32_t> places);
 
 /// Writes the places of the scores over `threshold`, and returns how many there are.
 size_t places_above(std::span<const float> scores, float threshold, int32_t* places);

@@ -4,6 +4,7 @@
 #include "support/generator.h"
 #include "support/require.h"
 
+#include <algorithm>
 #include <bit>
 #include <vector>
 
@@ -64,7 +65,9 @@ bool frame_code::open(byte_string& decisions) const
 }
 
 /// A CRC is linear, so an event changes the syndrome alike whatever else is undone.
-void frame_code::repair(byte_string& decisions, std::span<const error_event> events) const
+void frame_code::repair(byte_string& decisions,
+                        std::span<const error_event> events,
+                        size_t combined) const
 {
     const auto flip = [&](const error_event& event) {
         for (const size_t bit : event)
@@ -75,11 +78,13 @@ void frame_code::repair(byte_string& decisions, std::span<const error_event> eve
     for (const error_event& event : events) {
         flip(event);
         changes.push_back(syndrome(decisions) ^ left);
+        if (changes.back() == left)
+            return;
         flip(event);
     }
     // In the order of a Gray code, each combination is one event from the last.
     unsigned tried = 0;
-    while (left != 0 && ++tried < 1u << events.size())
+    while (left != 0 && ++tried < 1u << std::min(combined, events.size()))
         left ^= changes[std::countr_zero(tried)];
     for (size_t i = 0; left == 0 && i < events.size(); ++i)
         if ((tried ^ tried >> 1) >> i & 1)

@@ -30,9 +30,12 @@ public:
     /// Turns the decoder's decisions into the content, and says whether its CRC is right.
     bool open(byte_string& decisions) const;
 
-    /// Undoes in `decisions` the combination of `events` that makes the CRC right, if
-    /// there is one. Each combination passes by chance once in 2^32.
-    void repair(byte_string& decisions, std::span<const error_event> events) const;
+    /// Undoes in `decisions` whichever of `events`, or combination of the first
+    /// `combined` of them, makes the CRC right. Each that is tried passes by chance once
+    /// in 2^32.
+    void repair(byte_string& decisions,
+                std::span<const error_event> events,
+                size_t combined) const;
 
 private:
     static constexpr size_t checksum_bytes = 4;

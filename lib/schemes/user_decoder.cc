@@ -3,6 +3,7 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -21,10 +22,23 @@ constexpr float stall_share = 0.995f;
 /// Frames a few dB above threshold need no more than this.
 constexpr int hurried_iterations = 3;
 
-/// The CRC chooses among all combinations of this many error events. With one check for
-/// each of up to 80 iterations, a frame that should fail has 335 chances in 2^32 of
-/// passing, which is 8e-8.
-constexpr size_t repairable_events = 8;
+/// A near miss is an iteration that fails its CRC with fewer expected errors than this.
+constexpr float near_miss_errors = 10;
+
+/// The near misses at which a repair is tried, besides the frame's last. The first is
+/// usually put right by the next iteration.
+constexpr std::array repaired_misses{2, 3, 6};
+
+/// A repair tries this many error events, and all combinations of the likeliest few: 42
+/// candidates.
+constexpr size_t repair_events = 16, combined_events = 5;
+
+/// The loop can grow so sure of a wrong turning that it no longer looks doubtful. The
+/// last resort is each of this many events that the first iteration doubted.
+///
+/// With four repairs and a check for each of up to 80 iterations, a frame that should
+/// fail has 398 chances in 2^32 of passing its CRC, which is 9.3e-8.
+constexpr size_t last_resort_events = 150;
 
 } // namespace
 
@@ -42,8 +56,10 @@ user_decoder::user_decoder(int user,
     d_result.user = user;
 }
 
-void user_decoder::start(bool hurry)
+void user_decoder::start(bool hurry, bool repair)
 {
+    d_repairs = repair;
+    d_near_misses = 0;
     d_limit = hurry ? std::min(hurried_iterations, d_max_iterations) : d_max_iterations;
     d_result = {d_result.user, false, false, byte_string(d_code.content_bytes())};
     d_errors_of_best_guess = HUGE_VALF;
@@ -69,6 +85,13 @@ void user_decoder::iterate(std::span<const float> odds)
     d_decided = false;
     if (d_errors_now < errors_worth_checking)
         decide();
+    if (nearly_missed() && std::ranges::count(repaired_misses, ++d_near_misses) > 0)
+        repair_decisions(repair_events, combined_events, false);
+}
+
+bool user_decoder::nearly_missed() const
+{
+    return d_repairs && started() && !decoded() && d_errors_now < near_miss_errors;
 }
 
 /// Takes the channel decoder's decisions if they are right, or the best so far.
@@ -107,22 +130,24 @@ bool user_decoder::finished() const
 
 /// The code has a few light words, so now and then a frame settles on a wrong turning or
 /// two that no further iteration will undo.
-void user_decoder::repair_decisions()
+void user_decoder::repair_decisions(size_t events, size_t combined, bool at_first)
 {
     byte_string content(d_code.code().data_bytes());
     d_decoder.decisions(content);
-    d_code.repair(content,
-                  d_decoder.likely_errors(8 * content.size(), repairable_events));
+    d_code.repair(content, d_decoder.likely_errors(8 * content.size(), events, at_first),
+                  combined);
     d_result.crc_ok = d_code.open(content);
     if (d_result.crc_ok)
         d_result.content = std::move(content);
 }
 
-user_result user_decoder::result(double snr, bool repair)
+user_result user_decoder::result(double snr)
 {
     decide();
-    if (repair && started() && !decoded() && d_errors_now < errors_worth_checking)
-        repair_decisions();
+    if (nearly_missed())
+        repair_decisions(repair_events, combined_events, false);
+    if (nearly_missed())
+        repair_decisions(last_resort_events, 0, true);
     d_result.snr = snr;
     return d_result;
 }

@@ -34,7 +34,8 @@ public:
     const serial_decoder& channel_decoder() const { return d_decoder; }
 
     /// Begins a frame.
-    void start(bool hurry);
+    /// @param repair  whether a frame with few errors may be finished with the CRC's help
+    void start(bool hurry, bool repair = true);
 
     /// Begins the same frame again, for another demodulator. The best guess is kept.
     void start_over();
@@ -71,12 +72,12 @@ public:
 
     /// The outcome; ask once for each frame. A user that was never iterated was not
     /// heard.
-    /// @param repair  whether a frame with few errors may be finished with the CRC's help
-    user_result result(double snr, bool repair = true);
+    user_result result(double snr);
 
 private:
     void decide();
-    void repair_decisions();
+    bool nearly_missed() const;
+    void repair_decisions(size_t events, size_t combined, bool at_first);
 
     frame_code d_code;
     std::vector<int32_t> d_slots;
@@ -86,6 +87,8 @@ private:
     std::vector<float> d_expected_errors; ///< after each recent iteration
     float d_errors_now = 0, d_errors_of_best_guess = 0;
     bool d_decided = true; ///< whether the latest decisions have been looked at
+    bool d_repairs = true;
+    int d_near_misses = 0;
     user_result d_result;
 };
 

@@ -59,6 +59,14 @@ correlated_fading::correlated_fading(const array_geometry& array)
         value = std::max(0.0, value);
 }
 
+matrix correlated_fading::covariance() const
+{
+    matrix scaled = d_modes.filter;
+    for (size_t l = 0; l < size(); ++l)
+        scaled.scale_row(l, d_modes.values[l]);
+    return adjoint(d_modes.filter) * scaled;
+}
+
 std::vector<cdouble> correlated_fading::draw(generator& random) const
 {
     std::vector<cdouble> h(size());

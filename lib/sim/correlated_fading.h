@@ -22,6 +22,9 @@ public:
     size_t size() const { return d_modes.filter.columns; }
     const std::vector<double>& powers() const { return d_modes.values; }
 
+    /// The mean of h h^H.
+    matrix covariance() const;
+
     std::vector<cdouble> draw(generator& random) const;
 
 private:

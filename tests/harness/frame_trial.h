@@ -16,12 +16,13 @@
 
 namespace gr::noncoherent {
 
-/// A channel as a decoder sees it, after the FFT. It is drawn anew for each frame.
+/// A channel as a decoder sees it, after the FFT.
 struct frame_channel {
     double snr_db = 10;      ///< of each sent channel, summed over the antennas
     double delay_spread = 0; ///< of 12 echoes, in samples; 0 for one ray
     double doppler = 0;      ///< the largest shift of an echo, in subcarriers
     double linewidth = 0;    ///< of the oscillator, in subcarriers; as common phase only
+    uint64_t seed = 0;       ///< other than 0 gives every frame the same channel
 };
 
 /// Sends random frames of any scheme straight to its decoder, with no synchroniser.
@@ -42,6 +43,8 @@ public:
     /// each resource element of the last channel sent.
     std::vector<double> element_snr;
 
+    const frame_decoder& decoder() const { return *d_decoder; }
+
     /// A user counts as decoded only if its content is right.
     frame_result run(const frame_channel& channel, generator& random)
     {
@@ -52,8 +55,9 @@ public:
             std::fill_n(y, d_heard.length(), 0);
             kernels::add_noise(random.next(), 0, 1, {y, d_heard.length()});
         }
+        generator fixed(channel.seed);
         d_encoder->encode(contents, [&](size_t, std::span<const cfloat> symbols) {
-            add(symbols, channel, random);
+            add(symbols, channel, channel.seed != 0 ? fixed : random);
         });
         d_decoder->learn(d_heard.in(), d_memory);
         frame_result result = d_decoder->decode(d_heard.in(), false);

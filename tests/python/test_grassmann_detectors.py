@@ -148,5 +148,18 @@ def test_block_error_rates_match_independent_values(bler, powers, ml, successive
     assert bler(powers, "successive") == pytest.approx(successive, abs=0.01)
 
 
-def test_a_list_of_four_closes_the_gap_to_ml(bler):
-    assert bler([8, 2], "list", "--estimate-snr") == pytest.approx(bler([8, 2], "ml"), abs=0.02)
+@pytest.mark.parametrize("powers_db, codebook, gap, more", [
+    ("9,3", "4x2x16", 0.003, ["--estimate-snr"]),
+    ("20,15,10", "4x2x16", 0.003, []),
+    ("20,13", "4x2x64", 0.002, []),
+    ("20,17", "4x2x64", 0.006, []),
+])
+def test_the_default_list_closes_the_gap_to_ml(powers_db, codebook, gap, more):
+    """Both detectors see the same blocks, so their difference is sharp."""
+    def measure(detector):
+        status, result = command(
+            "sim", "grassmann", "--powers-db", powers_db, "--detector", detector,
+            "--blocks", 40_000, "--jobs", 1, "--codebook", codebook, *more)
+        assert status == 0
+        return result["bler"]
+    assert measure("list") == pytest.approx(measure("ml"), abs=gap)

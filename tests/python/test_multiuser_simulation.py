@@ -32,12 +32,19 @@ def test_the_papers_receiver_meets_table_one(rate):
     assert worst_ber(receiver="paper", rate=rate, snr_db=-6, antennas=fewer) > 1e-2
 
 
-@pytest.mark.parametrize("antennas, rate", [(28, "1/2"), (85, "3/4"), (210, "9/10")])
+@pytest.mark.parametrize("antennas, rate", [(25, "1/2"), (76, "3/4"), (200, "9/10")])
 def test_the_joint_receiver_needs_far_fewer_antennas(antennas, rate):
     point = f"--antennas {antennas} --snr 0 --rate {rate}"
     joint = sim(f"{point} --frames 12")
     assert joint["bits"] > 500_000 and len(joint["ber"]) == 2 and max(joint["ber"]) <= 1e-5
     assert min(sim(f"{point} --receiver paper --frames 1")["ber"]) > 1e-2
+
+
+def test_one_code_of_format_2_suits_large_and_small_arrays():
+    assert sim("--antennas 26 --format 2 --frames 6")["fer"] == [0, 0]
+    small = "--antennas 8 --fading burst --coded-bits 20000 --frames 60"
+    second, first = sim(f"{small} --snr 0.3 --format 2"), sim(f"{small} --snr 0")
+    assert 0 < sum(second["fer"]) <= sum(first["fer"])
 
 
 def test_unequal_powers_are_estimated():

@@ -136,9 +136,10 @@ def test_the_papers_dmmse_costs_under_half_a_decibel_as_it_claims(modes, clear_d
     assert Tally.of(frames).mean("ber") < (2e-3 if modes == 1 else 1e-4)
 
 
-def test_real_synchronisation_costs_under_a_decibel():
-    real, informed = sim("link --snr 2 --frames 60"), sim("link --snr 1 --frames 60 --informed")
-    assert 0 < real["fer"] < informed["fer"] < 1 and real["detected"] == 1
+def test_real_synchronisation_costs_about_a_tenth_of_a_decibel():
+    """Both receivers meet the same channels and noise."""
+    real, informed = sim("link --snr 1 --frames 60"), sim("link --snr 0.85 --frames 60 --informed")
+    assert 0 < real["fer"] <= informed["fer"] < 1 and real["detected"] == 1
 
 
 def test_intervals_hold_the_true_rate_when_errors_come_in_bursts():

@@ -190,6 +190,13 @@ def test_learning_gains_on_a_clustered_channel():
     assert 10 * np.log10(mse["mvue"] / mse["learned"]) > 3
 
 
+def test_learning_tells_a_user_from_cells_in_other_directions():
+    mse = means(8, users=3, angle_spread=10, directional=True, learning=30)
+    assert 10 * np.log10(mse["mvue"] / mse["learned"]) > 3.3
+    assert mse["bound"] < mse["learned"]
+    assert mse["ls"] == pytest.approx(mse["ls_theory"], rel=0.05)
+
+
 @pytest.mark.parametrize("trainings", [1, 20])
 def test_learning_loses_little_on_the_papers_model(trainings):
     mse = means(4, learning=trainings)

@@ -35,6 +35,9 @@ struct multiuser_experiment {
     /// For "joint"; see multiuser_settings. By default 3 with "burst" fading, as on the
     /// air, and 12 to 80 with "pair" fading, rising with the rate.
     std::optional<int> doping;
+
+    /// For "joint": 2 takes the code of on-air format 2, which has no `doping` to choose.
+    int format = 1;
 };
 
 /// A trial is one burst. It gives each user's "ber", "ser" (of the data, grouped as the

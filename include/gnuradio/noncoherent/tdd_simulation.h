@@ -36,6 +36,11 @@ struct training_experiment {
     /// With more than 0, "learned" is tried too, after it has seen so many other
     /// trainings.
     int learning = 0;
+
+    /// Gives the other cells' users clusters of `angle_spread` too, each at an angle of
+    /// its own, 20 to 70 degrees from that of the users. Otherwise their sum has no
+    /// direction.
+    bool directional = false;
 };
 
 /// A trial is one training. It gives the mean squared error per tap of "ls", "mmse",

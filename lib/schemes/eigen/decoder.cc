@@ -45,7 +45,7 @@ frame_result eigen_decoder::decode(input_planes frame, bool hurry)
     // The paper's receiver has one loop and nothing more.
     const bool as_paper = d_options.beams.method == beam_method::paper ||
                           d_options.demodulator == demodulator_kind::parallel;
-    d_user.start(hurry);
+    d_user.start(hurry, !as_paper);
     d_demodulator.reset();
     d_beams.train(frame, d_demodulator);
     // Only known symbols can measure the SNR. Soft ones fit the noise too.
@@ -62,7 +62,7 @@ frame_result eigen_decoder::decode(input_planes frame, bool hurry)
         d_beams.retrain(d_demodulator);
         d_user.forget_progress();
     }
-    return frame_result({d_user.result(snr, !as_paper)});
+    return frame_result({d_user.result(snr)});
 }
 
 /// One turn of the turbo loop.

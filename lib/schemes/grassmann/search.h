@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "schemes/grassmann/leakage.h"
 #include "schemes/grassmann/tree.h"
 
 #include <gnuradio/noncoherent/grassmann_detection.h>
+
+#include <array>
 
 namespace gr::noncoherent {
 
@@ -25,13 +28,18 @@ private:
 
     static constexpr int max_list_size = 256;
 
+    /// The longest list that a doubtful tile gets.
+    size_t widest_list() const;
+
     /// Each fills d_decisions for one group of tiles.
     void by_glrt(const float* products);
     void by_ml(const float* products);
     void by_successive(const float* products);
     void by_list(const float* products);
 
-    void keep_best(std::span<float> scores, size_t count, size_t stage, size_t lane);
+    void widen_search(std::span<uint8_t* const> indices);
+
+    float keep_best(std::span<float> scores, size_t count, size_t stage, size_t lane);
     void weigh_leaves(std::span<float> scores, float peak, size_t lane);
     uint8_t& decision(size_t user, size_t lane)
     {
@@ -42,6 +50,7 @@ private:
     detection_settings d_settings;
     method d_method;
     tile_batch d_tiles;
+    leakage_whitener d_whitener;
     kernels::score_terms d_terms{};
     double d_last_snr_db = 10; ///< where the next estimate starts
     std::unique_ptr<joint_model> d_model;
@@ -52,6 +61,10 @@ private:
     std::vector<int32_t> d_places;
     volk::vector<float> d_scores, d_sums, d_ones;
     std::vector<uint8_t> d_decisions;
+
+    size_t d_width = 0;                          ///< of the list that is being searched
+    std::array<bool, kernels::lanes> d_unsure{}; ///< whether it was too short for a tile
+    std::vector<size_t> d_doubtful;              ///< the tiles for which it was
 };
 
 } // namespace gr::noncoherent

@@ -8,6 +8,14 @@ detection_tree::detection_tree(superposition users, double snr_db)
 {
 }
 
+double detection_tree::weaker_power(size_t stage) const
+{
+    double share = 0;
+    for (size_t later = stage + 1; later < stages(); ++later)
+        share += d_users.shares()[d_order[later]];
+    return share * from_db(d_snr_db);
+}
+
 detection_tree::node& detection_tree::root()
 {
     if (!d_root || d_bytes > size_t{64} << 20) {
@@ -31,9 +39,7 @@ std::unique_ptr<detection_tree::node> detection_tree::grow(std::vector<uint8_t> 
     std::vector<cdouble> known(shape.size()), sum;
     for (size_t earlier = 0; earlier < stage; ++earlier)
         add(earlier, path[earlier], known);
-    double noise = 1;
-    for (size_t later = stage + 1; later < stages(); ++later)
-        noise += snr * d_users.shares()[d_order[later]];
+    const double noise = 1 + weaker_power(stage);
 
     auto grown = std::make_unique<node>();
     grown->path = std::move(path);

@@ -30,6 +30,9 @@ public:
         return d_users.codebooks()[d_order[stage]].points();
     }
 
+    /// Of the users after this stage, over the noise.
+    double weaker_power(size_t stage) const;
+
     /// Nodes stay valid until the next call of this, which forgets them if they have come
     /// to take 64 MB.
     node& root();

@@ -26,6 +26,17 @@ rayleigh_uplink uplink_of(const multiuser_experiment& e)
     return uplink;
 }
 
+code_design joint_design_of(const multiuser_experiment& e)
+{
+    if (in_range("format", e.format, 1, 2) == 2) {
+        require(!e.doping, "format 2 has its own doping; leave doping out");
+        return format_2_code_design(e.rate);
+    }
+    return joint_code_design(
+        e.rate, e.doping.value_or(e.fading == "pair" ? diffuse_doping(e.rate)
+                                                     : multiuser_settings().doping));
+}
+
 multiuser_code code_of(const multiuser_experiment& e)
 {
     // A chain is a patch: long enough to hold 40 pilots, and 130 MB on the largest array.
@@ -43,11 +54,9 @@ multiuser_code code_of(const multiuser_experiment& e)
     const size_t spacing = joint ? std::clamp<size_t>(data / 150, 10, 100) : 0;
     const size_t steps = joint ? data * spacing / (spacing - 1) : data;
     const size_t chains = (steps + longest_chain - 1) / longest_chain;
-    const int doping = e.doping.value_or(
-        e.fading == "pair" ? diffuse_doping(e.rate) : multiuser_settings().doping);
     return {dpsk_layout({chains, (steps + chains - 1) / chains + 1, 1, spacing},
                         constellation, 0),
-            joint ? joint_code_design(e.rate, doping) : paper_code_design(e.rate), 0};
+            joint ? joint_design_of(e) : paper_code_design(e.rate), 0};
 }
 
 double symbol_error_rate(byte_view sent, byte_view received, size_t bits)

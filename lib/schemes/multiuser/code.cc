@@ -2,6 +2,8 @@
 #include "schemes/multiuser/code.h"
 #include "support/require.h"
 
+#include <cmath>
+
 namespace gr::noncoherent {
 
 namespace {
@@ -28,6 +30,19 @@ code_design joint_code_design(double rate, int doping)
     if (units > 720 && units < 750)
         outer = kernels::recursive_16;
     return {outer, units, static_cast<size_t>(in_range("doping", doping, 1, 100))};
+}
+
+code_design format_2_code_design(double rate)
+{
+    // More doping favours the large array. Eight states win back most of what it costs
+    // the small one, except at low rates, where neither helps.
+    const int units = std::lround(in_range("rate", rate, 0.05, 0.9) * rate_unit);
+    if (5 * units < 2 * rate_unit)
+        return {kernels::recursive_4, units, 6};
+    code_design design = joint_code_design(rate, 12);
+    if (design.outer == kernels::recursive_4)
+        design.outer = kernels::recursive_8;
+    return design;
 }
 
 int diffuse_doping(double rate) { return rate < 0.4 ? 12 : rate <= 0.6 ? 24 : 80; }

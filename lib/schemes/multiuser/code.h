@@ -14,6 +14,10 @@ code_design paper_code_design(double rate);
 /// its state every `doping` bits.
 code_design joint_code_design(double rate, int doping);
 
+/// The one design of on-air format 2, for rates from 0.05 to 0.9. It suits a small array
+/// on a steady channel and a large one in fast fading nearly as well as either's own.
+code_design format_2_code_design(double rate);
+
 /// The doping that suits users who must be told apart by their sum. The demapper then has
 /// much to gain from priors, and the accumulator need add little.
 int diffuse_doping(double rate);

@@ -18,12 +18,12 @@ multiuser_turbo::multiuser_turbo(const multiuser_code& code, int max_iterations)
                              max_iterations);
 }
 
-void multiuser_turbo::start(bool hurry)
+void multiuser_turbo::start(bool hurry, bool repair)
 {
     d_demapper.forget();
     d_estimate = {};
     for (user_decoder& user : d_users)
-        user.start(hurry);
+        user.start(hurry, repair);
 }
 
 /// Decodes the `open` users until all have finished. Without a model, the demapper's odds
@@ -83,25 +83,25 @@ void multiuser_turbo::measure_missing_users(size_t antennas, const patch_reader&
                                     antennas, read));
 }
 
-std::vector<user_result> multiuser_turbo::results(bool repair)
+std::vector<user_result> multiuser_turbo::results()
 {
     std::vector<user_result> all;
     for (size_t user = 0; user < d_users.size(); ++user)
-        all.push_back(d_users[user].result(
-            d_estimate.sinr.empty() ? 0 : d_estimate.sinr[user], repair));
+        all.push_back(
+            d_users[user].result(d_estimate.sinr.empty() ? 0 : d_estimate.sinr[user]));
     return all;
 }
 
 std::vector<user_result> multiuser_turbo::decode_as_paper(const pair_statistics& pairs)
 {
-    start(false);
+    start(false, false);
     d_demapper.score_gaussian(pairs, {std::vector<cdouble>(d_code.users(), 1),
                                       mean_power(d_code.layout(), pairs),
                                       static_cast<double>(pairs.antennas())});
     d_demapper.demap(true);
     for (size_t user = 0; user < d_code.users(); ++user)
         iterate(nullptr, {user});
-    return results(false);
+    return results();
 }
 
 std::vector<user_result> multiuser_turbo::decode(const pair_statistics& pairs)

@@ -42,11 +42,11 @@ public:
     const block_fading_model& beams() const { return d_block_fading; }
 
 private:
-    void start(bool hurry);
+    void start(bool hurry, bool repair = true);
     void decode_under(fading_model& model);
     void iterate(fading_model* model, std::vector<size_t> open);
     void measure_missing_users(size_t antennas, const patch_reader& read);
-    std::vector<user_result> results(bool repair = true);
+    std::vector<user_result> results();
 
     const multiuser_code& d_code;
     observer d_watch;

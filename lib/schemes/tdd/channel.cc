@@ -7,6 +7,12 @@
 #include <algorithm>
 
 namespace gr::noncoherent {
+namespace {
+
+/// More would gain next to nothing, and follow a moving user more slowly.
+constexpr size_t remembered_frames = 16;
+
+} // namespace
 
 tdd_channel::tdd_channel(const training_plan& plan,
                          size_t antennas,
@@ -16,7 +22,6 @@ tdd_channel::tdd_channel(const training_plan& plan,
       d_method(method),
       d_fit(plan, antennas),
       d_tracker(plan.starts, plan.symbols),
-      // The synchroniser times each frame anew, so delays are not comparable across them.
       d_statistics(antennas, plan.taps, 1),
       d_users(plan.users)
 {
@@ -48,23 +53,58 @@ void tdd_channel::shrink(cfloat* taps)
     }
 }
 
-/// Each component in time is shrunk on its own, since they differ widely in power.
-void tdd_channel::expand(size_t user)
+/// The inverse of the whitening, as W R W^H = I.
+matrix tdd_channel::colouring() const { return d_fit.noise() * adjoint(d_whitening); }
+
+void tdd_channel::separate_components(size_t user)
 {
-    auto& [motion, components] = d_users[user];
-    const plane_buffer& taps = d_fit.taps(user);
-    d_scratch.resize(motion.analysis.rows, taps.length());
-    apply(motion.analysis, taps.in(), {0, taps.length()}, d_scratch.out());
-    components.resize(d_scratch.planes(), d_antennas * d_plan.carriers);
+    user_channel& own = d_users[user];
+    const plane_buffer& trainings = d_fit.taps(user);
+    own.taps.resize(own.motion.analysis.rows, trainings.length());
+    apply(own.motion.analysis, trainings.in(), {0, trainings.length()}, own.taps.out());
+}
+
+/// Adds each heard user's strongest component to its history, and returns the statistics
+/// of those users. This is the only step that frames must take in turn.
+std::vector<channel_statistics> tdd_channel::learn(history_relay& relay) const
+{
+    std::vector<user_history> histories =
+        relay.earlier.valid()
+            ? relay.earlier.get()
+            : std::vector(d_users.size(),
+                          user_history{{d_antennas, static_cast<size_t>(d_plan.taps),
+                                        remembered_frames},
+                                       matrix(d_antennas, d_antennas)});
+    const matrix now = colouring();
+    std::vector<channel_statistics> learnt;
+    for (const size_t user : d_heard) {
+        user_history& own = histories[user];
+        const cfloat* taps = d_users[user].taps[0];
+        own.statistics.carry_over(d_whitening * own.colouring, taps, d_fit.tap_noise());
+        own.statistics.learn(taps, d_fit.tap_noise());
+        own.colouring = now;
+        learnt.push_back(own.statistics);
+    }
+    relay.later.set_value(std::move(histories));
+    return learnt;
+}
+
+/// Each component in time is shrunk on its own, since they differ widely in power.
+void tdd_channel::expand(size_t user, const channel_statistics* learnt)
+{
+    auto& [motion, taps, components] = d_users[user];
+    components.resize(taps.planes(), d_antennas * d_plan.carriers);
     for (size_t c = 0; c < components.planes(); ++c) {
-        shrink(d_scratch[c]);
+        if (c == 0 && learnt)
+            learnt->shrink(taps[c], std::nullopt);
+        else
+            shrink(taps[c]);
         for (size_t m = 0; m < d_antennas; ++m)
-            d_fit.respond(d_scratch[c] + m * d_plan.taps,
-                          components[c] + m * d_plan.carriers);
+            d_fit.respond(taps[c] + m * d_plan.taps, components[c] + m * d_plan.carriers);
     }
 }
 
-void tdd_channel::estimate(input_planes frame)
+void tdd_channel::estimate(input_planes frame, history_relay relay)
 {
     d_fit.fit(frame);
     d_whitening = whitener(d_fit.noise());
@@ -85,13 +125,18 @@ void tdd_channel::estimate(input_planes frame)
     for (size_t user = 0; user < d_users.size(); ++user)
         if (motion(user).power > least) {
             d_heard.push_back(user);
-            expand(user);
+            separate_components(user);
         }
+    std::vector<channel_statistics> learnt;
+    if (learns())
+        learnt = learn(relay);
+    for (size_t k = 0; k < d_heard.size(); ++k)
+        expand(d_heard[k], learnt.empty() ? nullptr : &learnt[k]);
 }
 
 void tdd_channel::respond(size_t user, size_t symbol, cfloat* response) const
 {
-    const auto& [motion, components] = d_users[user];
+    const auto& [motion, taps, components] = d_users[user];
     std::vector<cfloat> weights(components.planes());
     for (size_t c = 0; c < weights.size(); ++c)
         weights[c] = cfloat(std::conj(motion.synthesis(symbol, c)));
@@ -101,11 +146,11 @@ void tdd_channel::respond(size_t user, size_t symbol, cfloat* response) const
 std::vector<cfloat> tdd_channel::latest() const
 {
     const size_t carriers = d_plan.carriers, size = d_antennas * carriers;
-    const matrix colouring = d_fit.noise() * adjoint(d_whitening); // as W R W^H = I
+    const matrix to_antennas = colouring();
     std::vector<cfloat> all(d_users.size() * size), white(size);
     for (const size_t user : d_heard) {
         respond(user, d_plan.symbols - 1, white.data());
-        apply(colouring, rows_of<const cfloat>(white.data(), d_antennas, carriers),
+        apply(to_antennas, rows_of<const cfloat>(white.data(), d_antennas, carriers),
               {0, carriers}, rows_of(&all[user * size], d_antennas, carriers));
     }
     return all;

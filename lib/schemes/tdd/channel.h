@@ -6,8 +6,25 @@
 #include "schemes/tdd/zc_estimator.h"
 
 #include <algorithm>
+#include <future>
+#include <vector>
 
 namespace gr::noncoherent {
+
+/// What has been learnt of one user's channel, on the whitened antennas of the last frame
+/// in which it was heard.
+struct user_history {
+    channel_statistics statistics;
+    matrix colouring; ///< from those to the antennas themselves
+};
+
+/// Hands every user's history from one frame to the next. Frames are estimated on several
+/// threads at once, and each waits here for the one before. An empty `earlier` stands for
+/// no frame before.
+struct history_relay {
+    std::future<std::vector<user_history>> earlier;
+    std::promise<std::vector<user_history>> later;
+};
 
 /// Every user's channel at every symbol of a tdd frame, from its trainings.
 ///
@@ -20,7 +37,9 @@ public:
     tdd_channel(const training_plan& plan, size_t antennas, estimation_method method);
 
     /// `frame` is [antenna][symbol][carrier].
-    void estimate(input_planes frame);
+    void estimate(input_planes frame, history_relay relay = {});
+
+    bool learns() const { return d_method == estimation_method::learned; }
 
     /// The users whose pilots stand out from the noise, in order.
     const std::vector<size_t>& heard() const { return d_heard; }
@@ -47,19 +66,23 @@ public:
 private:
     struct user_channel {
         channel_motion motion;
+        plane_buffer taps;       ///< each component in time, as [antenna][tap]
         plane_buffer components; ///< of [antenna][carrier]
     };
 
     void whiten(plane_buffer& taps);
+    matrix colouring() const;
+    void separate_components(size_t user);
+    std::vector<channel_statistics> learn(history_relay& relay) const;
     void shrink(cfloat* taps);
-    void expand(size_t user);
+    void expand(size_t user, const channel_statistics* learnt);
 
     training_plan d_plan;
     size_t d_antennas;
     estimation_method d_method;
     training_fit d_fit;
     fading_tracker d_tracker;
-    channel_statistics d_statistics;
+    channel_statistics d_statistics; ///< of one component in one frame
     matrix d_whitening;
     std::vector<user_channel> d_users;
     std::vector<size_t> d_heard;

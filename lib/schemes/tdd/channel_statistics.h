@@ -32,10 +32,15 @@ public:
     /// starts the learning anew, so that one wild estimate is not remembered.
     void learn(const cfloat* estimate, double noise);
 
+    /// Prepares to learn an estimate that has another timing, and whose inputs are
+    /// `change` times the earlier ones. Forgets everything if it seems to be of another
+    /// channel.
+    void carry_over(const matrix& change, const cfloat* estimate, double noise);
+
     /// Filters an estimate in place; it does nothing before the first learn().
     /// @param gain  the user's mean power per tap. The rest is then pilot contamination.
     ///              Without it, all but the noise counts as the user's.
-    void shrink(cfloat* estimate, std::optional<double> gain);
+    void shrink(cfloat* estimate, std::optional<double> gain) const;
 
 private:
     size_t d_antennas, d_taps, d_memory;
@@ -44,7 +49,6 @@ private:
     double d_noise = 0;
     matrix d_covariance;
     std::vector<double> d_profile;
-    plane_buffer d_modes;
 };
 
 } // namespace gr::noncoherent

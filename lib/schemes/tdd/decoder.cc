@@ -3,9 +3,20 @@
 #include "spatial/filter.h"
 
 #include <algorithm>
+#include <array>
+#include <memory>
 #include <numeric>
+#include <utility>
 
 namespace gr::noncoherent {
+namespace {
+
+struct tdd_memory {
+    std::array<size_t, 3> shape{}; ///< users, antennas and taps
+    std::future<std::vector<user_history>> latest;
+};
+
+} // namespace
 
 tdd_decoder::tdd_decoder(const tdd_format& format,
                          size_t antennas,
@@ -61,10 +72,23 @@ void tdd_decoder::demap(input_planes frame)
     }
 }
 
+/// This only takes a place in the queue, so that the threads still share the work.
+void tdd_decoder::learn(input_planes, std::any& memory)
+{
+    if (!memory.has_value())
+        memory = std::make_shared<tdd_memory>();
+    auto& [shape, latest] = *std::any_cast<std::shared_ptr<tdd_memory>>(memory);
+    const std::array now{d_plan.users, d_antennas, static_cast<size_t>(d_plan.taps)};
+    d_relay = {};
+    if (std::exchange(shape, now) == now && d_channel.learns())
+        d_relay.earlier = std::move(latest);
+    latest = d_relay.later.get_future();
+}
+
 frame_result tdd_decoder::decode(input_planes frame, bool hurry)
 {
     [[maybe_unused]] const kernels::flush_denormals scope;
-    d_channel.estimate(frame);
+    d_channel.estimate(frame, std::exchange(d_relay, {}));
     for (wanted_user& user : d_users)
         user.sinr = d_channel.heard().empty() ? d_channel.snr(user.number) : 0;
     demap(frame);

@@ -22,6 +22,7 @@ public:
                 size_t antennas,
                 const receiver_settings& settings);
 
+    void learn(input_planes frame, std::any& memory) override;
     frame_result decode(input_planes frame, bool hurry) override;
     void describe(const frame_result& result, dictionary& telemetry) const override;
     void draw(input_planes frame, dictionary& picture) const override;
@@ -45,6 +46,7 @@ private:
     square_qam d_qam;
     size_t d_bits_per_symbol; ///< of one user, on all carriers
     tdd_channel d_channel;
+    history_relay d_relay; ///< for the next call of decode()
     user_separator d_separator;
     std::vector<wanted_user> d_users;
     plane_buffer d_white, d_responses, d_symbols;

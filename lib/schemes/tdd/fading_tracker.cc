@@ -46,24 +46,36 @@ matrix fading_tracker::derotation(double rotation) const
     return diagonal;
 }
 
-std::pair<double, const fading_tracker::spread*>
+/// In a strong signal, the fit leaves the taps more noise than the carriers had, in
+/// combinations that lie outside the band. That would pass for fast fading, so higher
+/// levels of noise are tried as well.
+fading_tracker::explanation
 fading_tracker::likeliest(const matrix& products, double power, double noise) const
 {
-    std::pair best{0.0, d_spreads.data()};
+    constexpr double noise_step = 2, most_noise = 0.01; // the latter of the power
+    explanation best{0, d_spreads.data(), noise};
     double least = HUGE_VAL;
     for (const double rotation : rotations(products)) {
         const matrix steady = filtered(derotation(rotation), products);
         for (const spread& candidate : d_spreads) {
             const matrix seen = filtered(candidate.modes.filter, steady);
-            double cost = 0;
-            for (size_t c = 0; c < seen.rows; ++c) {
-                const double expected =
-                    power * std::max(0.0, candidate.modes.values[c]) + noise;
-                cost += seen(c, c).real() / expected + std::log(expected);
-            }
+            const auto cost_at = [&](double level) {
+                double sum = 0, determinant = 1;
+                for (size_t c = 0; c < seen.rows; ++c) {
+                    const double expected =
+                        power * std::max(0.0, candidate.modes.values[c]) + level;
+                    sum += seen(c, c).real() / expected;
+                    determinant *= expected / (power + noise);
+                }
+                return sum + std::log(determinant);
+            };
+            double level = noise, cost = cost_at(level);
+            for (; level < most_noise * power && cost_at(level * noise_step) < cost;
+                 level *= noise_step)
+                cost = cost_at(level * noise_step);
             if (cost < least) {
                 least = cost;
-                best = {rotation, &candidate};
+                best = {rotation, &candidate, level};
             }
         }
     }
@@ -78,12 +90,12 @@ fading_tracker::track(const plane_buffer& taps, double noise, size_t lag) const
     products.scale(1.0 / taps.length());
     channel_motion motion;
     motion.power = std::max(0.0, products.trace() / count - noise);
-    const auto [rotation, chosen] = likeliest(products, motion.power, noise);
+    const auto [rotation, chosen, level] = likeliest(products, motion.power, noise);
     const auto& [doppler, modes] = *chosen;
     motion.rotation = rotation;
     motion.doppler = doppler;
     size_t kept = 1;
-    while (kept < count && modes.values[kept] * motion.power > 0.2 * noise &&
+    while (kept < count && modes.values[kept] * motion.power > 0.2 * level &&
            modes.values[kept] > 1e-6)
         ++kept;
     motion.analysis = modes.filter * derotation(rotation);

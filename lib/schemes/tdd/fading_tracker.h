@@ -32,7 +32,7 @@ public:
     fading_tracker(const std::vector<size_t>& training_symbols, size_t symbols);
 
     /// @param taps   one plane for each training
-    /// @param noise  the variance of a tap's error
+    /// @param noise  the least that the variance of a tap's error can be
     /// @param lag    how many symbols late this user's trainings are
     channel_motion track(const plane_buffer& taps, double noise, size_t lag) const;
 
@@ -42,10 +42,15 @@ private:
         eigenmodes modes; ///< of the correlation between trainings
     };
 
+    struct explanation {
+        double rotation;
+        const spread* fading;
+        double noise;
+    };
+
     std::array<double, 2> rotations(const matrix& products) const;
     matrix derotation(double rotation) const;
-    std::pair<double, const spread*>
-    likeliest(const matrix& products, double power, double noise) const;
+    explanation likeliest(const matrix& products, double power, double noise) const;
 
     std::vector<double> d_times;
     double d_step; ///< between trainings, on average

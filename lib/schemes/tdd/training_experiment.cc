@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/matrix.h"
 #include "kernels/noise.h"
+#include "kernels/vectors.h"
 #include "schemes/tdd/zc_estimator.h"
 #include "sim/correlated_fading.h"
 #include "sim/trial_loop.h"
@@ -27,6 +28,14 @@ double shadowed_gain(int cell, generator& random)
     return from_db(shadow_db) / std::pow(std::abs(place) / inner, 3.8);
 }
 
+/// The phase slope, in turns for each antenna, of an angle from 20 to 70 degrees to
+/// either side of broadside.
+double other_direction(generator& random)
+{
+    const double degrees = 20 + 50 * random.uniform();
+    return std::sin(two_pi * degrees / 360) * (random.below(2) == 0 ? 0.5 : -0.5);
+}
+
 double mean_squared_distance(std::span<const cfloat> a, std::span<const cfloat> b)
 {
     double sum = 0;
@@ -49,6 +58,7 @@ public:
         require_range("cells", e.cells, 1, 7);
         require_range("cross_gain", e.cross_gain, 0, 1e3);
         require_range("delay_decay", e.delay_decay, 0, 1e6);
+        require(!e.directional || e.angle_spread, "directional needs an angle_spread");
         append(d_sequence, zc_sequence(length));
         for (int lag = 0; lag < e.users * e.taps; ++lag)
             d_shifted.push_back(&d_sequence[length - lag]);
@@ -68,16 +78,22 @@ public:
     {
         gains.clear();
         zetas.clear();
+        d_neighbours.resize(d_setup.users);
         for (int k = 0; k < d_setup.users; ++k) {
             gains.push_back(d_setup.shadowing ? shadowed_gain(0, random) : 1);
             zetas.push_back(gains[k] + tap_noise());
-            for (int cell = 1; cell < d_setup.cells; ++cell)
-                zetas[k] +=
+            d_neighbours[k].clear();
+            for (int cell = 1; cell < d_setup.cells; ++cell) {
+                const double gain =
                     d_setup.shadowing ? shadowed_gain(cell, random) : d_setup.cross_gain;
+                zetas[k] += gain;
+                if (d_setup.directional)
+                    d_neighbours[k].push_back({gain, other_direction(random)});
+            }
         }
     }
 
-    /// Draws new taps. The other cells' are Gaussian too, so one draw gives their sum.
+    /// Draws new taps.
     input_planes train(generator& random)
     {
         const size_t antennas = d_setup.antennas, count = d_setup.taps;
@@ -86,9 +102,7 @@ public:
         for (size_t k = 0; k < gains.size(); ++k) {
             const std::span own(&taps[k * others.size()], others.size());
             draw_fading(own, random);
-            std::fill(others.begin(), others.end(), 0);
-            kernels::add_noise(random.next(), 0,
-                               std::max(0.0, zetas[k] - gains[k] - tap_noise()), others);
+            draw_contamination(k, others, random);
             for (size_t p = 0; p < count; ++p) {
                 const float amplitude = std::sqrt(gains[k] * d_profile[p]);
                 for (size_t m = 0; m < antennas; ++m)
@@ -105,8 +119,6 @@ public:
     /// The paper's (8), (10), (13) and (14), and the bound, as means over the users.
     trial_results::value_type closed_forms() const
     {
-        const std::vector<double> modes =
-            d_fading ? d_fading->powers() : std::vector<double>{1};
         const double users = gains.size();
         // The taps that zeta is not measured on are independent of it, and lie further
         // off.
@@ -123,17 +135,67 @@ public:
             forms["mmse_theory"] += beta * rest / zetas[k] / users;
             forms["mvue_theory"] += (beta * rest / zetas[k] + distance) / users;
             forms["distance_theory"] += distance / users;
-            double bound = 0;
-            for (const double mode : modes)
-                for (const double tap : d_profile)
-                    bound += beta * mode * tap * rest / (beta * mode * tap + rest);
-            forms["bound"] += bound / (modes.size() * d_profile.size() * users);
+            forms["bound"] += wiener_error(k) / users;
         }
         return forms;
     }
 
 private:
     double tap_noise() const { return d_noise / d_heard.length(); }
+
+    /// The error of a tap is tr((R^-1 + Q^-1)^-1), for the user's covariance R and that
+    /// of all else, Q. Their generalised eigenvectors make both diagonal.
+    double wiener_error(size_t user) const
+    {
+        const size_t antennas = d_setup.antennas;
+        std::vector<double> ratios =
+            d_fading ? d_fading->powers() : std::vector<double>{1};
+        std::vector<double> unwanted(ratios.size(), zetas[user] - gains[user]);
+        if (d_setup.directional) {
+            const matrix own = d_fading->covariance();
+            matrix others(antennas, antennas);
+            for (size_t m = 0; m < antennas; ++m) {
+                others(m, m) = tap_noise();
+                for (const auto& [gain, slope] : d_neighbours[user])
+                    for (size_t n = 0; n < antennas; ++n)
+                        others(m, n) +=
+                            gain * own(m, n) * cdouble(phasor(slope * (1.0 * m - n)));
+            }
+            const eigenmodes modes = decompose(own, whitener(others));
+            const matrix spread = filtered(modes.filter, others * others);
+            ratios = modes.values;
+            for (size_t l = 0; l < antennas; ++l)
+                unwanted[l] = spread(l, l).real();
+        } else {
+            for (double& ratio : ratios)
+                ratio /= unwanted[0];
+        }
+        double error = 0;
+        for (size_t l = 0; l < ratios.size(); ++l)
+            for (const double tap : d_profile)
+                error += unwanted[l] * (1 - 1 / (1 + gains[user] * tap * ratios[l]));
+        return error / (ratios.size() * d_profile.size());
+    }
+
+    /// Without directions the other cells' taps are all alike, so one draw gives their
+    /// sum.
+    void draw_contamination(size_t user, std::span<cfloat> sum, generator& random) const
+    {
+        std::ranges::fill(sum, 0);
+        if (!d_setup.directional)
+            return kernels::add_noise(
+                random.next(), 0, std::max(0.0, zetas[user] - gains[user] - tap_noise()),
+                sum);
+        std::vector<cfloat> one(sum.size());
+        const size_t count = d_profile.size();
+        for (const auto& [gain, slope] : d_neighbours[user]) {
+            draw_fading(one, random);
+            for (size_t at = 0, m = 0; at < sum.size(); at += count, ++m)
+                kernels::add_scaled(
+                    &one[at], phasor(slope * m) * static_cast<float>(std::sqrt(gain)),
+                    sum.subspan(at, count));
+        }
+    }
 
     void draw_fading(std::span<cfloat> own, generator& random) const
     {
@@ -148,8 +210,15 @@ private:
         }
     }
 
+    /// A user of another cell, whose cluster is the users' own, steered away.
+    struct neighbour {
+        double gain;
+        double slope; ///< of its phase along the array, in turns for each antenna
+    };
+
     training_experiment d_setup;
-    std::vector<cfloat> d_sequence; ///< two periods
+    std::vector<std::vector<neighbour>> d_neighbours; ///< for each user, if directional
+    std::vector<cfloat> d_sequence;                   ///< two periods
     std::vector<const cfloat*> d_shifted;
     double d_noise;
     std::vector<double> d_profile;

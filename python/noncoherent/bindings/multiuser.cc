@@ -119,17 +119,18 @@ void bind_multiuser_simulation(py::module& module)
                          double snr_db, const std::vector<double>& powers_db, text fading,
                          text receiver, double rate, int coded_bits, int max_iterations,
                          std::optional<double> estimation_error,
-                         std::optional<int> doping) {
+                         std::optional<int> doping, int format) {
                  return multiuser_experiment{
                      constellation,  antennas,         snr_db, powers_db,
                      fading,         receiver,         rate,   coded_bits,
-                     max_iterations, estimation_error, doping};
+                     max_iterations, estimation_error, doping, format};
              }),
              "constellation"_a = e.constellation, "antennas"_a = e.antennas,
              "snr_db"_a = e.snr_db, "powers_db"_a = e.powers_db, "fading"_a = e.fading,
              "receiver"_a = e.receiver, "rate"_a = e.rate, "coded_bits"_a = e.coded_bits,
              "max_iterations"_a = e.max_iterations,
-             "estimation_error"_a = e.estimation_error, "doping"_a = e.doping)
+             "estimation_error"_a = e.estimation_error, "doping"_a = e.doping,
+             "format"_a = e.format)
         .def_readonly("constellation", &multiuser_experiment::constellation)
         .def_readonly("antennas", &multiuser_experiment::antennas)
         .def_readonly("snr_db", &multiuser_experiment::snr_db)
@@ -140,7 +141,8 @@ void bind_multiuser_simulation(py::module& module)
         .def_readonly("coded_bits", &multiuser_experiment::coded_bits)
         .def_readonly("max_iterations", &multiuser_experiment::max_iterations)
         .def_readonly("estimation_error", &multiuser_experiment::estimation_error)
-        .def_readonly("doping", &multiuser_experiment::doping);
+        .def_readonly("doping", &multiuser_experiment::doping)
+        .def_readonly("format", &multiuser_experiment::format);
 
     module.def("simulate_multiuser", &simulate_multiuser, "experiment"_a, "trials"_a,
                without_gil(),

@@ -145,10 +145,11 @@ void bind_tdd_experiments(py::module& module)
         [](const trial_range& trials, int antennas, double snr_db, double cross_gain,
            int cells, int users, int taps, int length, int averaged_taps, bool shadowing,
            bool gains_given, double gain_error, double delay_decay,
-           std::optional<double> angle_spread, int learning) {
+           std::optional<double> angle_spread, int learning, bool directional) {
             return simulate_training({antennas, snr_db, cross_gain, cells, users, taps,
                                       length, averaged_taps, shadowing, gains_given,
-                                      gain_error, delay_decay, angle_spread, learning},
+                                      gain_error, delay_decay, angle_spread, learning,
+                                      directional},
                                      trials);
         },
         "trials"_a, py::kw_only(), "antennas"_a = e.antennas, "snr_db"_a = e.snr_db,
@@ -156,7 +157,8 @@ void bind_tdd_experiments(py::module& module)
         "taps"_a = e.taps, "length"_a = e.length, "averaged_taps"_a = e.averaged_taps,
         "shadowing"_a = e.shadowing, "gains_given"_a = e.gains_given,
         "gain_error"_a = e.gain_error, "delay_decay"_a = e.delay_decay,
-        "angle_spread"_a = e.angle_spread, "learning"_a = e.learning, without_gil(),
+        "angle_spread"_a = e.angle_spread, "learning"_a = e.learning,
+        "directional"_a = e.directional, without_gil(),
         "Trainings under pilot contamination: each estimator's squared error, and its "
         "closed form.");
 

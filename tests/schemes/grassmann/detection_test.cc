@@ -83,7 +83,8 @@ TEST_CASE(grassmann, grassmann_soft_outputs_are_the_exact_marginals)
         tiles.locate_in_order(given.count);
         tiles.read(given.heard.in(), given.N);
         grassmann_demapper demapper(given.users, given.count);
-        link_level level = demapper.load(tiles);
+        demapper.load(tiles, 10);
+        link_level level = joint_model(given.users).estimate(tiles, 10);
         level.snr_db = std::round(level.snr_db);
         auto densities = given.densities(level);
         const double power = level.noise_power * (1 + from_db(level.snr_db));

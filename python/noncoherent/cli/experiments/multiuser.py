@@ -32,6 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--iterations", type=whole_number, default=60, help="default: up to 60")
     parser.add_argument("--doping", type=whole_number, help="joint only (default: to suit)")
     parser.add_argument(
+        "--format", type=int, choices=[1, 2], default=1,
+        help="joint only: 2 takes that on-air format's code (default: 1)",
+    )
+    parser.add_argument(
         "--estimation-error",
         type=number,
         metavar="RATIO",
@@ -57,6 +61,8 @@ def run(args: argparse.Namespace, runner: Runner) -> dict[str, Any]:
     )
     settings = {name: getattr(args, name) for name in same_name.split()}
     settings.update(snr_db=args.snr, max_iterations=args.iterations)
+    if args.format != 1:  # a stored result is found by its settings, which may lack this one
+        settings["format"] = args.format
     experiment(**settings)  # refuses a bad constellation before any worker starts
     (tally,) = runner.measure([burst_point(*frame_budget(args), **settings)])
 

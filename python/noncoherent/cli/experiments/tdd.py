@@ -31,6 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         flag, metavar = "--" + name.replace("_", "-"), "X" if kind is number else "N"
         parser.add_argument(flag, type=kind, default=default, metavar=metavar, help=text + suffix)
     parser.add_argument("--shadowing", action="store_true", help="draw all gains at random")
+    parser.add_argument(
+        "--directional",
+        action="store_true",
+        help="the other cells' users are clusters of --angle-spread too, at random angles",
+    )
     parser.add_argument("--no-gains", action="store_true", help="mvue and learned estimate them")
     parser.add_argument(
         "--trials", type=whole_number, metavar="N", help="default: 1000, or 20 with --learning"
@@ -44,6 +49,8 @@ def run(args: argparse.Namespace, runner: Runner) -> dict[str, Any]:
         shadowing=args.shadowing,
         gains_given=not args.no_gains,
         **{name: getattr(args, name) for name in OPTIONS},
+        # A stored result is found by its settings, which may lack this one.
+        **({"directional": True} if args.directional else {}),
     )
     (tally,) = runner.measure([point])
     papers = ["ls", "mmse", "mvue"]
