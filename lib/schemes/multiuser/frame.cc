@@ -22,8 +22,8 @@ bool steps_along_time(const multiuser_format& format)
 code_design code_design_of(const multiuser_format& format)
 {
     const waveform_settings& s = format.frame().settings();
-    return joint_code_design(s.code_rate,
-                             s.on_air_format == 1 ? format.settings().doping : 3);
+    return s.on_air_format == 1 ? joint_code_design(s.code_rate, format.settings().doping)
+                                : format_2_code_design(s.code_rate);
 }
 
 chain_shape chains_on_frame(const multiuser_format& format)
