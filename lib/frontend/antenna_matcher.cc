@@ -36,6 +36,10 @@ constexpr size_t search_size = 4096, search_hop = search_size / 2;
 /// same two antennas are a period away. A tone or a DC offset matches at every lag.
 constexpr double least_contrast = 4;
 
+/// From this many turns in a period, no channel that a link can bear fades so fast. The
+/// phase need not then be steady, as it is not if the sample clocks differ too.
+constexpr double beyond_fading = 0.1;
+
 /// If the next lags are this many times as strong, the match is only their skirt.
 constexpr double skirt_ratio = 2;
 
@@ -174,11 +178,12 @@ std::optional<antenna_match> antenna_matcher::measure(int64_t lag, double freque
     for (size_t i = 0; i < steady_pieces; ++i)
         pieces += sum_of_norms(turned_sums(sums, turn, i * parts / steady_pieces,
                                            (i + 1) * parts / steady_pieces));
+    frequency += turn / part_samples;
     // Noise adds to each piece what it adds to the whole only once.
     const double unturned = steady_pieces * (pieces / count - echo_lags);
-    return antenna_match{lag + std::llround(moment / strength),
-                         frequency + turn / part_samples, strength,
-                         strength > steady_share * unturned};
+    return antenna_match{lag + std::llround(moment / strength), frequency, strength,
+                         strength > steady_share * unturned ||
+                             std::abs(frequency) * d_period > beyond_fading};
 }
 
 /// The strongest line in the spectrum of the two antennas' product. Lags a period away

@@ -9,6 +9,7 @@
 #include <functional>
 #include <numeric>
 #include <span>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -33,27 +34,35 @@ constexpr double occupied_share = 0.1;
 /// far under a stronger one at the same frequency.
 constexpr double ghost_share = 1e-4;
 
-/// The share of the values that are within 10 dB of the usual one. Each value counts
+/// The level from which values are within 10 dB of the usual one. Each value counts
 /// towards the usual by its own size, so that the idle ones do not.
-double occupancy(std::span<const float> values)
+double occupied_level(std::span<const float> values)
 {
     double sum = 1e-300, squares = 0;
     for (const double value : values) {
         sum += value;
         squares += value * value;
     }
-    const auto occupied = std::ranges::count_if(
-        values, [&](double value) { return value > occupied_share * squares / sum; });
+    return occupied_share * squares / sum;
+}
+
+double occupancy(std::span<const float> values)
+{
+    const double level = occupied_level(values);
+    const auto occupied =
+        std::ranges::count_if(values, [&](double value) { return value > level; });
     return std::max<double>(1, occupied) / std::max<size_t>(1, values.size());
 }
 
-/// The mean frequency of a spectrum in FFT order, whose last bin borders on its first; 0
-/// if it fills the band.
+/// The middle of the occupied frequencies of a spectrum in FFT order, whose last bin
+/// borders on its first; 0 if they fill the band.
 double centre_of(std::span<const float> spectrum)
 {
+    const double level = occupied_level(spectrum);
     cdouble sum = 0;
     for (size_t k = 0; k < spectrum.size(); ++k)
-        sum += std::polar<double>(spectrum[k], two_pi * k / spectrum.size());
+        if (spectrum[k] > level)
+            sum += std::polar(1.0, two_pi * k / spectrum.size());
     return occupancy(spectrum) > 0.95 ? 0 : std::arg(sum) / two_pi;
 }
 
@@ -96,12 +105,22 @@ interferer_survey::steady_sources(double floor) const
     const whitening_filter& filter = d_whitener.filter();
     const size_t antennas = filter.antennas(),
                  count = antennas > 4 ? survey_bins / 2 : bins;
-    std::vector<std::vector<float>> ranks(antennas, std::vector<float>(count));
+    std::vector<std::vector<float>> ranks(antennas + 1, std::vector<float>(count));
     for (size_t k = 0; k < count; ++k) {
         const std::vector<double> powers = filter.spectrum(1.0 * k / count).values;
         for (size_t rank = 0; rank < antennas; ++rank)
             if (powers[rank] > std::max(floor, ghost_share * powers[0]))
                 ranks[rank][k] = powers[rank];
+    }
+
+    // A narrow source that rises out of a wide one has changed ranks with it there.
+    for (size_t rank = 0; rank < antennas; ++rank) {
+        const float usual = positive_quantile(ranks[rank], 0.5);
+        const bool wide =
+            2 * std::ranges::count(ranks[rank], 0.0f) < std::ssize(ranks[rank]);
+        for (size_t k = 0; k < count && wide; ++k)
+            if (occupied_share * ranks[rank][k] > usual)
+                ranks[rank + 1][k] = std::exchange(ranks[rank][k], usual);
     }
 
     std::vector<extent> sources;
@@ -159,8 +178,9 @@ interferer_survey::describe(input_planes y, size_t length, double signal)
         extent burst = measure(d_part.in(), length);
         burst.power *= burst.duty * length / samples_in(bursts);
         burst.duty = 1.0 * samples_in(bursts) / length;
-        if (burst.power >
-            least_level / 2 * signal / antennas) // not the signal's own start
+        // Neither the signal's own start, nor the click at the end of each sweep.
+        if (burst.power > least_level / 2 * signal / antennas &&
+            !(chirp && burst.power < occupied_share * chirp->power))
             sources.push_back(burst);
     } else if (strongest != sources.end() && strongest->bandwidth > 0.5) {
         strongest->duty = occupancy(block_powers(d_rest.in(), length, survey_block));

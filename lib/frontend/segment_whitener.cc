@@ -139,8 +139,10 @@ bool segment_whitener::fit(side_channels sides, double misfit_to_beat)
     d_sides = sides;
     d_filter = std::move(filter);
     d_filter.sort_outputs(d_band);
-    const bool isolate = d_treatment == bursts::expected ||
-                         (d_treatment == bursts::nulled && met_bursts());
+    // A fixed filter leaves moving echoes loud at times, which is no sign of bursts.
+    const bool isolate =
+        d_treatment == bursts::expected ||
+        (d_treatment == bursts::nulled && met_bursts() && !followed_motion());
     d_interferers = isolate ? d_filter.isolate_interferers(d_band) : 0;
     d_filter.apply(planes, d_length, d_output);
     return true;

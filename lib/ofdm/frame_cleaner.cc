@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -53,6 +54,11 @@ constexpr float own_agreement = 0.6f;
 /// Erasing a share s of a frame costs about as much as noise of this many times s of the
 /// signal's power: the samples are lost, and their loss leaks into every carrier.
 constexpr double erasure_cost = 2.5;
+
+/// Erasing less than this share is harmless, whereas a filter that was fitted to so brief
+/// a burst is poor in ways that the preamble may not show. The erasure is then favoured
+/// by this factor.
+constexpr double brief_erasure = 0.005, brief_favour = 2;
 
 /// Blanked symbols are weighed as at this SINR at most, near which the codes work. Higher
 /// orders of modulation need their amplitude more than their weight.
@@ -109,8 +115,7 @@ bool frame_cleaner::has_bursts(const stream_view& view,
                 2;
         }
         const float own = std::real(agreement * phasor(-frame.carrier_offset));
-        if (own < own_agreement * power ||
-            powers[b] > 2 * burst_ratio * own / (d_prefix / 2))
+        if (own < own_agreement * power || powers[b] * d_prefix > 4 * burst_ratio * own)
             return true;
     }
     return false;
@@ -126,16 +131,30 @@ bool frame_cleaner::probe(const stream_view& view, const detection& frame, bool 
     d_periods.load(d_samples.in(), frame.carrier_offset);
     std::vector<double> disturbance(antennas);
     bool disturbed = false;
-    d_interfered = suspect;
-    d_signal = 0;
+    double signal = 0;
     for (size_t n = 0; n < antennas; ++n) {
         disturbance[n] = d_periods.disturbance(n);
-        d_signal += std::max(0.0, d_periods.signal(n));
+        signal += std::max(0.0, d_periods.signal(n));
         disturbed |= disturbance[n] > least_disturbance * d_periods.signal(n);
     }
-    if (!disturbed && !suspect)
+    if (!disturbed && !suspect) {
+        d_interfered = false;
+        d_signal = signal;
         return false;
+    }
+    if (!d_recheck.due(std::reduce(disturbance.begin(), disturbance.end())) && !suspect)
+        return false;
+    const bool worthwhile = promises_gain(disturbance, disturbed) || suspect;
+    d_interfered |= suspect;
+    d_recheck.record(worthwhile);
+    return worthwhile;
+}
 
+/// Fits a short filter to the preamble, and sets the loading from the signal that it
+/// shows.
+bool frame_cleaner::promises_gain(std::span<const double> disturbance, bool disturbed)
+{
+    const size_t antennas = disturbance.size();
     const auto [filter, sinr] =
         d_periods.after_whitening(antennas, probe_order(antennas, 2 * d_symbol));
     d_plain_sinr =
@@ -152,10 +171,9 @@ bool frame_cleaner::probe(const stream_view& view, const detection& frame, bool 
         d_loading[n] = gains[n] > 0 ? signal_loading * sinr / (2 * gains[n]) : 0;
         d_signal += d_loading[n] / signal_loading / antennas;
     }
-    d_interfered |= d_coloured || over_noise > noticeable * (1 + sinr / antennas);
-    return suspect || d_coloured ||
-           (antennas > 1 && antennas <= few_antennas &&
-            over_noise > overwhelming * std::max(1.0, sinr));
+    d_interfered = d_coloured || over_noise > noticeable * (1 + sinr / antennas);
+    return d_coloured || (antennas > 1 && antennas <= few_antennas &&
+                          over_noise > overwhelming * std::max(1.0, sinr));
 }
 
 /// A symbol that lost a share p of its samples has p times the signal added to its noise.
@@ -251,7 +269,8 @@ std::optional<frame_cleaning> frame_cleaner::clean(const stream_view& view,
     null_interferers(bursts);
     if (d_whitener.met_bursts() || d_exciser.finds_any(d_samples.in(), d_length)) {
         erase_interferers();
-        if (d_other.sinr > d_best.sinr || view.planes.size() == 1)
+        const double favour = d_other.done.erased < brief_erasure ? brief_favour : 1;
+        if (favour * d_other.sinr > d_best.sinr || view.planes.size() == 1)
             std::swap(d_best, d_other);
     }
     const frame_cleaning& done = d_best.done;

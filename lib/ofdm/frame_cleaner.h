@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frontend/chirp_exciser.h"
+#include "frontend/recheck.h"
 #include "frontend/segment_whitener.h"
 #include "ofdm/acquisition.h"
 #include "ofdm/preamble_periods.h"
@@ -62,6 +63,7 @@ private:
 
     bool has_bursts(const stream_view& view, const detection& frame, int64_t end) const;
     bool probe(const stream_view& view, const detection& frame, bool suspect);
+    bool promises_gain(std::span<const double> disturbance, bool disturbed);
     void null_interferers(bool bursts);
     void erase_interferers();
     void finish(remedy& result, size_t outputs);
@@ -73,6 +75,7 @@ private:
     tone_canceller d_tones;
     segment_whitener d_whitener;
     chirp_exciser d_exciser;
+    recheck d_recheck;
 
     // Of the frame in hand.
     int64_t d_begin = 0;

@@ -18,7 +18,7 @@ constexpr int64_t idle_samples_between_checks = 1 << 21;
 /// Describing the interferers costs as much as cleaning a frame twice. Where frames need
 /// no cleaning that would show in the receiver's speed, so only part of one is used, less
 /// often. An interferer that no frame has shown for the shorter time is forgotten.
-constexpr uint64_t frames_between_surveys = 16, frames_between_short_surveys = 128;
+constexpr uint64_t frames_between_surveys = 16, frames_between_short_surveys = 512;
 constexpr size_t short_survey_samples = 4096;
 
 pmt::pmt_t as_dictionaries(std::span<const interferer_report> reports)

@@ -281,6 +281,8 @@ void frame_finder::search_again(int64_t position, int64_t shift)
     d_pending.reset();
     d_expected.reset();
     d_last_start.reset();
+    if (d_search_cleaner)
+        d_search_cleaner->forget();
     if (d_last_given)
         position = std::max(position, (*d_last_given += shift) + sync_symbols * d_symbol);
     d_position = position;

@@ -5,6 +5,7 @@
 #include "ofdm/preamble_periods.h"
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -41,8 +42,11 @@ bool search_cleaner::could_hide_frame(const stream_view& view, int64_t begin, in
     const auto pair = view.planes.first(std::min<size_t>(2, antennas));
     const std::vector<float> powers =
         block_powers(advanced(pair, begin - view.begin), end - begin, d_size / 4);
-    if (positive_quantile(powers, 1) > unsteady_ratio * positive_quantile(powers, 0.1))
+    const float quiet = positive_quantile(powers, 0.1);
+    if (std::ranges::max(powers) > unsteady_ratio * quiet)
         return true;
+    if (!d_recheck.due(std::reduce(powers.begin(), powers.end()) / powers.size()))
+        return false;
 
     const size_t count = std::min(probe_samples, end - begin);
     view.copy((begin + end - count) / 2, count, d_samples);
@@ -57,8 +61,10 @@ bool search_cleaner::could_hide_frame(const stream_view& view, int64_t begin, in
         return sum;
     };
     const double plain = gain(0);
-    return (antennas == 2 && plain > imaged_interferer) ||
-           gain(probe_order(antennas, count)) > least_search_gain * plain;
+    const bool hides = (antennas == 2 && plain > imaged_interferer) ||
+                       gain(probe_order(antennas, count)) > least_search_gain * plain;
+    d_recheck.record(hides);
+    return hides;
 }
 
 std::optional<detection> search_cleaner::search(const stream_view& view,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frontend/chirp_exciser.h"
+#include "frontend/recheck.h"
 #include "frontend/segment_whitener.h"
 #include "ofdm/acquisition.h"
 
@@ -29,11 +30,16 @@ public:
     std::optional<detection>
     search(const stream_view& view, int64_t begin, int64_t end, const finder& find);
 
+    /// Says that the antennas have been realigned, which can change the answer of
+    /// could_hide_frame() with no change in power.
+    void forget() { d_recheck = {}; }
+
 private:
     size_t d_size;
     frequency_band d_band;
     segment_whitener d_whitener;
     chirp_exciser d_exciser;
+    recheck d_recheck;
     plane_buffer d_samples;
 };
 

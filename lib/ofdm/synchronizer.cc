@@ -10,13 +10,13 @@ namespace gr::noncoherent {
 
 namespace {
 
-/// A check costs about as much as a frame. Antennas that are in step stay so, unless one
+/// A check costs as much as a few frames. Antennas that are in step stay so, unless one
 /// radio drops samples; those that need corrections drift, and are checked on each frame.
-constexpr uint64_t frames_between_alignments = 128;
+constexpr uint64_t frames_between_alignments = 256;
 
 /// Samples without a frame before the antennas are surveyed. Each interval is twice the
 /// last, up to the longest, so that an idle receiver spends under 1% of its time on this.
-constexpr int64_t first_idle_interval = 1 << 20, longest_idle_interval = 1 << 24;
+constexpr int64_t first_idle_interval = 1 << 22, longest_idle_interval = 1 << 25;
 
 /// Only a strong interferer hides frames, and this many samples show one.
 constexpr size_t idle_excerpt = 4096;

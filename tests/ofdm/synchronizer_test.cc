@@ -42,12 +42,15 @@ struct found_frames {
         synchronizer sync(format.settings(), heard.planes(), options);
         for (int64_t end = 0; end < static_cast<int64_t>(heard.length());) {
             end = std::min<int64_t>(end + step, heard.length());
-            while (sync.end_needed() <= end) {
+            const bool more = end < static_cast<int64_t>(heard.length());
+            for (bool found = true; sync.end_needed() <= end || (found && !more);) {
                 CPPUNIT_ASSERT(sync.end_needed() - sync.oldest_needed() <=
                                sync.longest_view());
                 const auto planes = advanced(heard.in(), sync.oldest_needed());
-                if (const auto frame = sync.next_frame(
-                        {planes, sync.oldest_needed(), end}, last_symbols.out()))
+                const auto frame = sync.next_frame(
+                    {planes, sync.oldest_needed(), end, more}, last_symbols.out());
+                found = frame.has_value();
+                if (frame)
                     frames.push_back(*frame);
             }
         }
@@ -137,6 +140,31 @@ TEST_CASE(ofdm, frames_do_not_depend_on_how_the_stream_is_cut)
         CPPUNIT_ASSERT(std::equal(cut.last_symbols[2],
                                   cut.last_symbols[2] + cut.last_symbols.length(),
                                   whole.last_symbols[2]));
+    }
+}
+
+TEST_CASE(ofdm, the_front_end_does_not_depend_on_how_the_stream_is_cut)
+{
+    const waveform format = short_frames();
+    const sent_burst sent(format, 3000, 30);
+    for (const bool jammed : {false, true}) {
+        channel_settings channel{3, 20};
+        channel.lags = {700, 0, 30000};
+        channel.antenna_offsets = {0, 0.3, -2};
+        if (jammed)
+            channel.emitters.push_back({"noise", 30, room("indoor", 40)});
+        const plane_buffer heard = through_channel(
+            format.settings(), channel, {sent.samples}, sent.samples.size() + 31000);
+        const found_frames whole(format, heard);
+        CPPUNIT_ASSERT_EQUAL(size_t{30}, whole.frames.size());
+        CPPUNIT_ASSERT_EQUAL(jammed, whole.frames.back().cleaning.has_value());
+        for (const int64_t step : {13, 7777}) {
+            const found_frames cut(format, heard, {}, step);
+            CPPUNIT_ASSERT_EQUAL(whole.frames.size(), cut.frames.size());
+            CPPUNIT_ASSERT(std::equal(cut.last_symbols[1],
+                                      cut.last_symbols[1] + cut.last_symbols.length(),
+                                      whole.last_symbols[1]));
+        }
     }
 }
 

@@ -44,10 +44,18 @@ def ideal_sinr(taps, others, noise, frequencies=CARRIERS):
     return np.sum(own.conj() * np.linalg.solve(disturbance, own), (1, 2)).real
 
 
-def shannon_snr(taps, others=()):
-    """The SNR in dB at which an ideal receiver's capacity is the default code's 1.5 bits."""
-    for snr in np.arange(-15, 60, 0.25):
-        if np.mean(np.log2(1 + ideal_sinr(taps, others, 10 ** (-snr / 10)))) >= 1.5:
+def qpsk_bits(sinr):
+    """The mutual information of QPSK in Gaussian noise, by Gauss-Hermite quadrature."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(24)
+    ratios = 2 * (sinr[:, None] + np.sqrt(sinr)[:, None] * nodes)
+    return 2 - 2 * np.logaddexp(0, -ratios) @ weights / (np.log(2) * weights.sum())
+
+
+def limiting_snr(taps, others=()):
+    """The SNR in dB from which a receiver that knew every channel could decode the default
+    code, of 1.5 bits on each QPSK symbol."""
+    for snr in np.arange(-15, 60, 0.2):
+        if np.mean(qpsk_bits(ideal_sinr(taps, others, 10 ** (-snr / 10)))) >= 1.5:
             return snr
     raise AssertionError("nothing could decode in this room")
 

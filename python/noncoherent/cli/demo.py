@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr_noncoherent demo: three receivers try for a file under a stronger interferer."""
+"""gr_noncoherent demo: three receivers try for a file on two antennas, in a jammed room."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ import random
 import tempfile
 from typing import Any, Iterator
 
+import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
@@ -17,9 +18,9 @@ from .options import whole_number
 from .outputs import replacing
 from .report import INCOMPLETE, SUCCESS, add_json_argument, print_result
 
-ANTENNAS = 8
-SNR_DB = 6
-INTERFERER_DB = 10
+ANTENNAS = 2
+SNR_DB = 20
+INTERFERER_DB = 40
 ANGLES = {"signal": -10, "interferer": 35}
 FILE_BYTES = 200_000
 
@@ -32,14 +33,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
 
 
+def channel_options(seed: int, jammed: bool = True) -> dict[str, Any]:
+    """An office, and a two-channel radio with the flaws of a real one."""
+    signal, interferer = (nc.room("indoor", angle) for angle in ANGLES.values())
+    emitters = [nc.emitter("input", 0, signal, carrier_offset=3.3, clock_ppm=20)]
+    if jammed:
+        emitters.append(nc.emitter("noise", INTERFERER_DB, interferer))
+    flaws = {"phase_error": 180, "skews": [0, 0.2], "image_rejection_db": 40, "adc_bits": 12}
+    return {"num_antennas": ANTENNAS, "snr_db": SNR_DB, "emitters": emitters, "seed": seed, **flaws}
+
+
+def first_antenna(form: nc.waveform, payload: bytes, seed: int) -> dict[str, Any]:
+    """A few frames as antenna 0 hears them, for the picture."""
+    sent = nc.transmit(form, [payload[: 4 * form.payload_bytes]])
+    return {
+        name: nc.propagate(form, sent, **channel_options(seed, jammed))[0]
+        for name, jammed in (("with the interferer", True), ("without it", False))
+    }
+
+
 def connect_link(graph: gr.top_block, form: nc.waveform, path: str, seed: int) -> Any:
     """Sends a file to the array, and returns the block that stands for the antennas."""
     sender, transmitter = nc.file_sender(path, form.payload_bytes), nc.eigen_tx(form)
-    emitters = [
-        nc.emitter("input", 0, [nc.cluster(ANGLES["signal"])], carrier_offset=3.3, clock_ppm=20),
-        nc.emitter("link", INTERFERER_DB, [nc.cluster(ANGLES["interferer"])], carrier_offset=-1.4),
-    ]
-    channel = nc.array_channel(form, ANTENNAS, SNR_DB, emitters, phase_error=180, seed=seed)
+    channel = nc.array_channel(form, **channel_options(seed))
     graph.msg_connect(sender, "packets", transmitter, "packets")
     graph.msg_connect(transmitter, "sent", sender, "next")
     graph.connect(transmitter, channel)
@@ -53,7 +69,7 @@ def connect_receivers(graph: gr.top_block, form: nc.waveform, channel: Any) -> d
     connect_ports(graph, channel, full, ANTENNAS)
 
     modes, shape = 2, (form.carriers, form.frame_symbols)
-    sync = nc.ofdm_sync(form, ANTENNAS)
+    sync = nc.ofdm_sync(form, ANTENNAS, front_end=False)
     covariance = nc.covariance_estimator(ANTENNAS, *shape)
     projector = nc.eigen_projector(ANTENNAS, modes, *shape)
     decoder = nc.turbo_decoder(form, modes)
@@ -66,9 +82,9 @@ def connect_receivers(graph: gr.top_block, form: nc.waveform, channel: Any) -> d
 
 
 def describe(result: dict) -> Iterator[str]:
-    yield f"Sent {FILE_BYTES:,} bytes to {ANTENNAS} uncalibrated antennas at {SNR_DB} dB SNR, past"
     apart = ANGLES["interferer"] - ANGLES["signal"]
-    yield f"an interferer {INTERFERER_DB} dB stronger and {apart} degrees away (simulated).\n"
+    yield f"Sent {FILE_BYTES:,} bytes to {ANTENNAS} uncalibrated antennas at {SNR_DB} dB SNR, in a"
+    yield f"simulated room, past noise {INTERFERER_DB} dB stronger and {apart} degrees away.\n"
     for name, received in result["bytes"].items():
         yield f"  {name:<24}{received:>9,} bytes {received / FILE_BYTES:>6.0%}"
     verdict = "is identical to" if result["complete"] else "DIFFERS from"
@@ -96,10 +112,12 @@ def run(args: argparse.Namespace) -> int:
         if complete:
             with open(os.path.join(folder, "full receiver"), "rb") as arrived:
                 complete = arrived.read() == payload
-        frame = pmt.to_python(monitor.get_message(monitor.num_messages() // 2))
-        draw_demo(frame, channel.antenna_gains(), ANGLES, picture)
+        received = {name: file.progress().received for name, file in files.items()}
+        frames = monitor.num_messages()  # none, if this seed's room hides every frame
+        points = pmt.to_python(monitor.get_message(frames // 2))["after"] if frames else np.empty(0)
+        shares = {name: count / FILE_BYTES for name, count in received.items()}
+        draw_demo(first_antenna(form, payload, args.seed), shares, points, picture)
 
-    received = {name: file.progress().received for name, file in files.items()}
     result = {"complete": complete, "bytes": received, "plot": args.plot}
     print_result(args, result, describe(result))
     return SUCCESS if complete else INCOMPLETE

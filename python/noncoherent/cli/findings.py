@@ -30,7 +30,7 @@ def describe_findings(report: dict, source: str = "interferer") -> Iterator[tupl
         ways = []
         if lag:
             ways.append(f"{abs(lag):,} samples {'late' if lag > 0 else 'early'}")
-        if offset:
+        if round(offset, 3):
             ways.append(f"{abs(offset):.3f} subcarriers {'high' if offset > 0 else 'low'}")
         if ways:
-            yield "out of step", f"antenna {antenna} is {' and '.join(ways)}; the receiver corrects it"
+            yield "out of step", f"antenna {antenna} is {' and '.join(ways)}"
