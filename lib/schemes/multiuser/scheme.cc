@@ -70,6 +70,7 @@ private:
     std::vector<T> of_wanted(const std::vector<T>& all) const
     {
         std::vector<T> wanted;
+        wanted.reserve(d_wanted.size());
         for (const int user : d_wanted)
             wanted.push_back(all[user]);
         return wanted;
@@ -107,6 +108,7 @@ scheme<multiuser_format>::encoder(const multiuser_format& format,
 {
     const auto frame = std::make_shared<const multiuser_frame>(format);
     std::vector<uplink_encoder::user_encoder> encoders;
+    encoders.reserve(users.size());
     for (const int user : users)
         encoders.emplace_back(std::bind_front(&multiuser_frame::encode, frame, user));
     return std::make_unique<uplink_encoder>(encoders, frame->code().content_bytes());

@@ -40,6 +40,7 @@ std::unique_ptr<frame_encoder> scheme<tdd_format>::encoder(const tdd_format& for
                                                            const std::vector<int>& users)
 {
     std::vector<uplink_encoder::user_encoder> encoders;
+    encoders.reserve(users.size());
     for (const int user : users)
         encoders.emplace_back(
             std::bind_front(&tdd_encoder::encode, tdd_encoder(format, user)));
