@@ -11,6 +11,8 @@
 
 #include <chrono>
 #include <filesystem>
+#include <string>
+#include <system_error>
 
 /// For benchmarks of whole flowgraphs, which go by the clock on the wall.
 namespace gr::noncoherent {

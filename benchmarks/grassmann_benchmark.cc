@@ -7,7 +7,10 @@
 #include "schemes/grassmann/search.h"
 #include "support/generator.h"
 
+#include <cmath>
 #include <cstdio>
+#include <optional>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

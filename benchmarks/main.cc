@@ -3,8 +3,11 @@
 
 #include <gnuradio/noncoherent/api.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <map>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

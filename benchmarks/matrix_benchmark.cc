@@ -7,6 +7,9 @@
 
 #include <cblas.h>
 
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -7,6 +7,8 @@
 #include "schemes/multiuser/rayleigh_uplink.h"
 #include "schemes/multiuser/turbo.h"
 
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

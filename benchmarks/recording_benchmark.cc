@@ -4,7 +4,11 @@
 
 #include <gnuradio/noncoherent/recording.h>
 
+#include <complex>
 #include <cstdio>
+#include <memory>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -14,6 +14,8 @@
 #include <gnuradio/noncoherent/tdd_rx.h>
 #include <gnuradio/noncoherent/tdd_tx.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -10,6 +10,9 @@
 #include <gnuradio/trellis/siso_f.h>
 #include <volk/volk_alloc.hh>
 
+#include <chrono>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

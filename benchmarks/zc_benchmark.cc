@@ -9,6 +9,9 @@
 
 #include <cblas.h>
 
+#include <complex>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

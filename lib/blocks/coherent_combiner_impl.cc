@@ -4,7 +4,10 @@
 
 #include <gnuradio/noncoherent/coherent_combiner.h>
 
+#include <algorithm>
 #include <atomic>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

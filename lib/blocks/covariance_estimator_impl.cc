@@ -4,7 +4,10 @@
 
 #include <gnuradio/noncoherent/covariance_estimator.h>
 
+#include <algorithm>
 #include <atomic>
+#include <optional>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

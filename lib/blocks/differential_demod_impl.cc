@@ -5,6 +5,8 @@
 
 #include <gnuradio/noncoherent/differential_demod.h>
 
+#include <span>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -5,6 +5,11 @@
 
 #include <gnuradio/noncoherent/dmmse_suppressor.h>
 
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -5,6 +5,9 @@
 
 #include <gnuradio/noncoherent/eigen_projector.h>
 
+#include <algorithm>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

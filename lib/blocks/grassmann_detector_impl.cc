@@ -5,7 +5,9 @@
 
 #include <gnuradio/noncoherent/grassmann_detector.h>
 
+#include <algorithm>
 #include <atomic>
+#include <span>
 
 namespace gr::noncoherent {
 namespace {

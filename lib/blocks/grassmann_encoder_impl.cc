@@ -3,6 +3,8 @@
 
 #include <gnuradio/noncoherent/grassmann_encoder.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -2,6 +2,8 @@
 #include "blocks/messages.h"
 #include "support/require.h"
 
+#include <string>
+
 namespace gr::noncoherent {
 
 bool is_dictionary(const pmt::pmt_t& value)

@@ -8,7 +8,10 @@
 #include <pmt/pmt.h>
 
 #include <chrono>
+#include <exception>
 #include <optional>
+#include <string>
+#include <utility>
 
 namespace gr::noncoherent {
 

@@ -5,6 +5,8 @@
 #include <gnuradio/noncoherent/multiuser_demapper.h>
 
 #include <mutex>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -2,6 +2,10 @@
 #include "blocks/radio_tags.h"
 #include "blocks/messages.h"
 
+#include <cmath>
+#include <optional>
+#include <vector>
+
 namespace gr::noncoherent {
 
 std::map<uint64_t, capture_tracker::report> radio_reports(const std::vector<tag_t>& tags)

@@ -6,6 +6,8 @@
 #include <gnuradio/tags.h>
 
 #include <map>
+#include <optional>
+#include <vector>
 
 namespace gr::noncoherent {
 

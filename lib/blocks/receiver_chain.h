@@ -6,6 +6,10 @@
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/noncoherent/ofdm_sync.h>
 
+#include <memory>
+#include <string>
+#include <utility>
+
 namespace gr::noncoherent {
 
 /// Implements a scheme's whole receiver, such as eigen_rx: ofdm_sync into a frame_sink,

@@ -8,6 +8,9 @@
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 
+#include <cmath>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The `vlen`, `window` and `subbands` of a spatial block, checked.

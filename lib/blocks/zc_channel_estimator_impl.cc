@@ -5,7 +5,11 @@
 
 #include <gnuradio/noncoherent/zc_channel_estimator.h>
 
+#include <memory>
 #include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -4,6 +4,9 @@
 
 #include <gnuradio/noncoherent/zc_pilot_source.h>
 
+#include <algorithm>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -2,6 +2,7 @@
 #include "coding/interleaver.h"
 
 #include <numeric>
+#include <utility>
 
 namespace gr::noncoherent {
 

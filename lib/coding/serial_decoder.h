@@ -6,6 +6,10 @@
 
 #include <volk/volk_alloc.hh>
 
+#include <span>
+#include <utility>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The code's half of a turbo loop. It exchanges odds (see kernels/lanes.h) with a

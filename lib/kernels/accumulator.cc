@@ -3,6 +3,7 @@
 #include "kernels/trellis.h"
 
 #include <algorithm>
+#include <span>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/accumulator.cc"

@@ -3,6 +3,8 @@
 #include "kernels/targets.h"
 
 #include <algorithm>
+#include <complex>
+#include <span>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/covariance.cc"

@@ -2,6 +2,8 @@
 #include "kernels/targets.h"
 #include "kernels/trellis.h"
 
+#include <span>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/gather.cc"
 #include <hwy/foreach_target.h>

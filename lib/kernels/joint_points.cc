@@ -2,6 +2,9 @@
 #include "kernels/joint_points.h"
 #include "kernels/targets.h"
 
+#include <numbers>
+#include <span>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/joint_points.cc"
 #include <hwy/foreach_target.h>

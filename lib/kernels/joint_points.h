@@ -4,6 +4,8 @@
 #include "kernels/lanes.h"
 #include "support/samples.h"
 
+#include <span>
+
 /// Soft demapping of a constellation whose log-likelihoods are linear in a few complex
 /// features of each symbol. See lanes.h for odds.
 namespace gr::noncoherent::kernels {

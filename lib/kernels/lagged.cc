@@ -3,6 +3,7 @@
 #include "kernels/targets.h"
 
 #include <algorithm>
+#include <span>
 #include <vector>
 
 #undef HWY_TARGET_INCLUDE

@@ -3,6 +3,8 @@
 
 #include "support/samples.h"
 
+#include <span>
+
 namespace gr::noncoherent::kernels {
 
 /// sums[lag][i][j] = the sum over t < count of a_i[t] conj(b_j[t - lag]), for each lag

@@ -3,6 +3,8 @@
 
 #include "support/samples.h"
 
+#include <span>
+
 /// Matrix products over planes of samples. Any length and alignment will do. Matrices are
 /// row-major. With NONCOHERENT_KERNELS=volk in the environment, each runs its VOLK form.
 namespace gr::noncoherent::kernels {

@@ -4,6 +4,8 @@
 #include "support/generator.h"
 
 #include <algorithm>
+#include <numbers>
+#include <span>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/noise.cc"

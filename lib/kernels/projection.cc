@@ -3,6 +3,7 @@
 #include "kernels/targets.h"
 
 #include <algorithm>
+#include <span>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/projection.cc"

@@ -5,6 +5,7 @@
 #include "support/samples.h"
 
 #include <cstdint>
+#include <span>
 
 /// Detection of Grassmannian codewords, `lanes` tiles at a time.
 ///

@@ -4,6 +4,7 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <complex>
 #include <cstdlib>
 #include <string_view>
 

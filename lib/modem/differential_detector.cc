@@ -4,6 +4,9 @@
 #include "modem/psk.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
 
 namespace gr::noncoherent {
 

@@ -3,6 +3,9 @@
 
 #include "support/samples.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Conventional differential detection of each carrier against its last symbol.

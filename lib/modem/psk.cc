@@ -3,6 +3,8 @@
 #include "support/require.h"
 
 #include <bit>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 

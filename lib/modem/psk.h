@@ -4,6 +4,7 @@
 #include "support/samples.h"
 
 #include <cstdint>
+#include <vector>
 
 namespace gr::noncoherent {
 

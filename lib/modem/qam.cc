@@ -5,6 +5,9 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
 
 namespace gr::noncoherent {
 

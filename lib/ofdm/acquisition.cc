@@ -6,6 +6,11 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -3,6 +3,7 @@
 #include "ofdm/preamble_correlator.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace gr::noncoherent {

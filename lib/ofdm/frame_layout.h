@@ -3,6 +3,9 @@
 
 #include "ofdm/preamble.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// A frame as a plane of [symbol][carrier], cut into rows and columns of tiles. The

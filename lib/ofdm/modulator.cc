@@ -2,6 +2,9 @@
 #include "ofdm/modulator.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
 
 namespace gr::noncoherent {
 

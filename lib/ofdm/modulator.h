@@ -5,6 +5,8 @@
 
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <span>
+
 namespace gr::noncoherent {
 
 /// Symbols to samples: inverse FFT and cyclic prefix.

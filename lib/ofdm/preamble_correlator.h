@@ -5,6 +5,9 @@
 #include "spatial/filter.h"
 #include "support/fourier.h"
 
+#include <complex>
+#include <span>
+
 /// Steps that the preamble search and the acquisition share.
 namespace gr::noncoherent {
 

@@ -5,7 +5,9 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <complex>
 #include <numeric>
+#include <span>
 
 namespace gr::noncoherent {
 

@@ -3,6 +3,8 @@
 
 #include "support/fourier.h"
 
+#include <span>
+
 namespace gr::noncoherent {
 
 /// Finds and subtracts DC offsets and tones. Spatial nulls would serve, but each costs an

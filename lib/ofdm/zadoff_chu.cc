@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/zadoff_chu.h"
 
+#include <algorithm>
+
 namespace gr::noncoherent {
 
 cfloat zadoff_chu(int64_t root, int64_t n, int64_t length)

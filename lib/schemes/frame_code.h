@@ -7,6 +7,7 @@
 
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <span>
 #include <vector>
 
 namespace gr::noncoherent {

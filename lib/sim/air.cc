@@ -7,6 +7,8 @@
 #include <gnuradio/noncoherent/link_arrays.h>
 
 #include <algorithm>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

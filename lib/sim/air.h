@@ -6,6 +6,8 @@
 
 #include <gnuradio/noncoherent/channel_settings.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// What the array hears of one signal for each "input" emitter, with silence after them.

@@ -2,6 +2,11 @@
 #include "sim/correlated_fading.h"
 #include "support/require.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <vector>
+
 namespace gr::noncoherent {
 
 namespace {

@@ -6,6 +6,8 @@
 
 #include <gnuradio/noncoherent/simulation.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Throws unless there are 1 to 16 modes, of sensible powers.

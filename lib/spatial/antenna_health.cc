@@ -4,8 +4,13 @@
 #include "spatial/filter.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
 #include <numeric>
 #include <optional>
+#include <span>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 

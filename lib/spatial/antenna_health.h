@@ -5,6 +5,8 @@
 
 #include <gnuradio/noncoherent/analysis.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Enough samples for find_antenna_faults().

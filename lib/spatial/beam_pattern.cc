@@ -4,6 +4,10 @@
 
 #include <gnuradio/noncoherent/analysis.h>
 
+#include <cmath>
+#include <complex>
+#include <vector>
+
 namespace gr::noncoherent {
 
 std::vector<float> beam_pattern(const std::vector<cfloat>& weights,

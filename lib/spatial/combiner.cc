@@ -5,7 +5,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include <complex>
 #include <numeric>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

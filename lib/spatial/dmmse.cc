@@ -2,7 +2,13 @@
 #include "spatial/dmmse.h"
 #include "support/require.h"
 
+#include <cmath>
+#include <complex>
 #include <map>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

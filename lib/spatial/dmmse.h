@@ -3,6 +3,9 @@
 
 #include "spatial/filter.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The DMMSE correlators of Jacobsen, Barriac and Madhow (2008), equation (17), for one

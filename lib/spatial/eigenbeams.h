@@ -3,6 +3,8 @@
 
 #include "spatial/filter.h"
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// One subband's strongest eigenvectors, renewed from window to window.

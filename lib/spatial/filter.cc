@@ -4,6 +4,9 @@
 #include "support/generator.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <vector>
 
 namespace gr::noncoherent {
 

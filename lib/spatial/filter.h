@@ -4,6 +4,8 @@
 #include "spatial/matrix.h"
 #include "support/bad_samples.h"
 
+#include <vector>
+
 /// Matrices applied to planes of samples.
 namespace gr::noncoherent {
 

@@ -5,6 +5,9 @@
 #include <Eigen/QR>
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -3,6 +3,8 @@
 
 #include "support/samples.h"
 
+#include <vector>
+
 /// Small dense matrices in double precision. A filter is a matrix F that maps inputs y to
 /// outputs F y, so a row is c^H for a correlator c. Eigen does the work, in one source
 /// file, which spares everything else its compile time.

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/dictionary.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 dictionary& dictionary::add(const char* key, const pmt::pmt_t& value)

@@ -6,6 +6,7 @@
 #include <pmt/pmt.h>
 
 #include <concepts>
+#include <span>
 #include <utility>
 
 namespace gr::noncoherent {

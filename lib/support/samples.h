@@ -3,6 +3,8 @@
 
 #include <volk/volk_alloc.hh>
 
+#include <algorithm>
+#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <numbers>

@@ -16,7 +16,11 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+#include <chrono>
+#include <string>
 #include <thread>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -9,9 +9,11 @@
 #include <algorithm>
 #include <any>
 #include <cmath>
+#include <complex>
 #include <memory>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace gr::noncoherent {

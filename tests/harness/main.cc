@@ -12,6 +12,7 @@
 #include <cfenv>
 #include <iostream>
 #include <limits>
+#include <string>
 
 CppUnit::TestSuite& all_tests()
 {

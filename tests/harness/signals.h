@@ -10,6 +10,8 @@
 #include <cppunit/TestAssert.h>
 
 #include <algorithm>
+#include <cmath>
+#include <string>
 
 namespace gr::noncoherent {
 

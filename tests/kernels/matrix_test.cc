@@ -6,6 +6,12 @@
 #include "kernels/vectors.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -7,6 +7,8 @@
 
 #include <hwy/targets.h>
 
+#include <string>
+
 namespace gr::noncoherent {
 
 TEST_CASE(kernels, a_processor_with_no_listed_target_reports_the_baseline)

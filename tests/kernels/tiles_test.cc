@@ -4,7 +4,12 @@
 #include "kernels/tiles.h"
 #include "spatial/matrix.h"
 
+#include <array>
 #include <bit>
+#include <cmath>
+#include <complex>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -3,8 +3,12 @@
 #include "harness/signals.h"
 #include "kernels/trellis.h"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -7,6 +7,11 @@
 #include "schemes/eigen/encoder.h"
 #include "sim/air.h"
 
+#include <algorithm>
+#include <complex>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

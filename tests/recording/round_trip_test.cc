@@ -9,7 +9,12 @@
 
 #include <bit>
 #include <cmath>
+#include <complex>
+#include <cstdint>
 #include <random>
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -3,7 +3,11 @@
 #include "harness/signals.h"
 #include "spatial/combiner.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
 #include <numeric>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -4,6 +4,11 @@
 #include <gnuradio/noncoherent/recording.h>
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <complex>
+#include <cstdint>
+#include <string>
+#include <vector>
+
 /// What is in a recording, and what is wrong with its antennas.
 namespace gr::noncoherent {
 

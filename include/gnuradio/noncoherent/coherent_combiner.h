@@ -4,6 +4,9 @@
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/api.h>
 
+#include <memory>
+#include <string>
+
 namespace gr::noncoherent {
 
 /// Separates users who send OFDM symbols on the same subcarriers, given their taps.

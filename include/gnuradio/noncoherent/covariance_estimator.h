@@ -4,6 +4,8 @@
 #include <gnuradio/noncoherent/api.h>
 #include <gnuradio/sync_decimator.h>
 
+#include <memory>
+
 namespace gr::noncoherent {
 
 /// Estimates the spatial covariance of N antennas, in B subbands.

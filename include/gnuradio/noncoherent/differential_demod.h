@@ -4,6 +4,8 @@
 #include <gnuradio/noncoherent/api.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+
 namespace gr::noncoherent {
 
 /// Detects differential PSK along time, on each carrier, over all antennas.

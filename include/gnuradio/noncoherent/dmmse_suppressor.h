@@ -4,6 +4,9 @@
 #include <gnuradio/noncoherent/api.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Suppresses interference with differential MMSE correlators, trained anew on each

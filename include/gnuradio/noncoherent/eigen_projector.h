@@ -4,6 +4,8 @@
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/api.h>
 
+#include <memory>
+
 namespace gr::noncoherent {
 
 /// Projects N antennas on the L strongest eigenvectors of their covariance, in B

@@ -3,6 +3,9 @@
 
 #include <gnuradio/noncoherent/link_receiver.h>
 
+#include <memory>
+#include <string>
+
 namespace gr::noncoherent {
 
 /// The whole receiver of the eigen scheme: ofdm_sync, and a turbo_decoder that forms its

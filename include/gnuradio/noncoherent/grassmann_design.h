@@ -3,6 +3,7 @@
 
 #include <gnuradio/noncoherent/grassmann_codebook.h>
 
+#include <cstdint>
 #include <functional>
 
 /// Codebook design. The same arguments give the same result on one build; keep the file

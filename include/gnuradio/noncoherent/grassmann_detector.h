@@ -5,6 +5,8 @@
 #include <gnuradio/noncoherent/grassmann_detection.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+
 namespace gr::noncoherent {
 
 /// Decides every user's codeword, knowing nothing of the channel.

@@ -4,6 +4,8 @@
 #include <gnuradio/noncoherent/grassmann_codebook.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+
 namespace gr::noncoherent {
 
 /// Superposes one codeword of each user, with no channel code and no frame.

@@ -4,6 +4,9 @@
 #include <gnuradio/noncoherent/grassmann_format.h>
 #include <gnuradio/noncoherent/link_receiver.h>
 
+#include <memory>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The receiver of the grassmann scheme: ofdm_sync, spatial whitening, and a soft

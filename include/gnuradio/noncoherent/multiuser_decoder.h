@@ -5,6 +5,9 @@
 #include <gnuradio/noncoherent/multiuser_format.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Decodes frames of the multiuser scheme into each user's packets, with the joint

@@ -4,6 +4,10 @@
 #include <gnuradio/noncoherent/joint_constellation.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The combiner and the soft demapper alone, for use with a channel code of your own. It

@@ -4,6 +4,8 @@
 #include <gnuradio/noncoherent/joint_constellation.h>
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <string>
+
 namespace gr::noncoherent {
 
 /// What the multiuser scheme adds to a waveform. See joint_constellation for the first

@@ -4,6 +4,8 @@
 #include <gnuradio/noncoherent/joint_constellation.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+
 namespace gr::noncoherent {
 
 /// One user's DPSK: x[n] = x[n-1] step[n] on each carrier, from x[-1] = 1.

@@ -4,6 +4,9 @@
 #include <gnuradio/noncoherent/link_receiver.h>
 #include <gnuradio/noncoherent/multiuser_format.h>
 
+#include <memory>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The whole receiver of the multiuser scheme: ofdm_sync and multiuser_decoder, whose

@@ -5,7 +5,10 @@
 #include <gnuradio/noncoherent/multiuser_format.h>
 #include <gnuradio/noncoherent/trials.h>
 
+#include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
 /// Experiments on the multiuser scheme. They run the code that the blocks run. A result
 /// of user k has k after its name, as in "ber0".

@@ -5,6 +5,8 @@
 #include <gnuradio/noncoherent/trials.h>
 
 #include <optional>
+#include <string>
+#include <vector>
 
 /// Experiments on the eigen scheme. They run the encoder and decoder that the blocks run.
 namespace gr::noncoherent {

@@ -3,6 +3,8 @@
 
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <string>
+
 namespace gr::noncoherent {
 
 inline constexpr int max_tdd_users = 16;

@@ -4,6 +4,10 @@
 #include <gnuradio/noncoherent/link_receiver.h>
 #include <gnuradio/noncoherent/tdd_format.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The receiver of the tdd scheme: ofdm_sync, then channel estimation, combining and

@@ -6,6 +6,7 @@
 #include <gnuradio/noncoherent/trials.h>
 
 #include <optional>
+#include <string>
 
 /// Experiments on Zadoff-Chu training and the tdd link, with the code that the blocks
 /// run.

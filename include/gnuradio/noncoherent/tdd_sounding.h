@@ -4,6 +4,8 @@
 #include <gnuradio/noncoherent/recording.h>
 #include <gnuradio/noncoherent/tdd_format.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Delay profiles from the trainings of tdd frames, averaged over the frames. Delays are

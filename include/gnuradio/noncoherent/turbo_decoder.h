@@ -4,6 +4,9 @@
 #include <gnuradio/noncoherent/link_statistics.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+#include <string>
+
 namespace gr::noncoherent {
 
 /// Decodes frames of the eigen scheme into packets: block-noncoherent demodulation,

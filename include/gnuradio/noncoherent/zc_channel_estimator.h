@@ -4,6 +4,10 @@
 #include <gnuradio/noncoherent/zc_training.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Estimates the taps from every user to every antenna, from zc_pilot_source's trainings.

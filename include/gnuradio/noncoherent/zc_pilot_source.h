@@ -4,6 +4,8 @@
 #include <gnuradio/noncoherent/zc_training.h>
 #include <gnuradio/sync_block.h>
 
+#include <memory>
+
 namespace gr::noncoherent {
 
 /// Trainings for zc_channel_estimator: a Zadoff-Chu pilot sent twice, so that the second

@@ -2,6 +2,10 @@
 #include "schemes/eigen/beams.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -5,6 +5,9 @@
 #include "schemes/eigen/tile_demodulator.h"
 #include "spatial/combiner.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The spatial half of the eigen receiver: learns beams from a frame, and projects the

@@ -4,6 +4,13 @@
 #include "sim/correlated_fading.h"
 #include "sim/trial_loop.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 namespace {

@@ -3,6 +3,7 @@
 #include "schemes/repeat_snr.h"
 
 #include <algorithm>
+#include <complex>
 #include <numeric>
 
 namespace gr::noncoherent {

@@ -2,6 +2,8 @@
 #include "schemes/eigen/encoder.h"
 #include "modem/psk.h"
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 eigen_encoder::eigen_encoder(const waveform_settings& s)

@@ -4,6 +4,8 @@
 #include "ofdm/frame_layout.h"
 #include "schemes/frame_code.h"
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// A frame's content to its symbols: coding, then differential PSK along each tile's

@@ -9,6 +9,10 @@
 
 #include <gnuradio/noncoherent/simulation.h>
 
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
 namespace gr::noncoherent {
 
 namespace {

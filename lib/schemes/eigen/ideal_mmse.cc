@@ -2,6 +2,9 @@
 #include "sim/correlated_fading.h"
 #include "sim/trial_loop.h"
 
+#include <cmath>
+#include <complex>
+
 namespace gr::noncoherent {
 
 trial_results simulate_ideal_mmse(const array_geometry& array,

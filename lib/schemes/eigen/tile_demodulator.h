@@ -4,7 +4,9 @@
 #include "support/samples.h"
 
 #include <cstdint>
+#include <span>
 #include <string_view>
+#include <vector>
 
 namespace gr::noncoherent {
 

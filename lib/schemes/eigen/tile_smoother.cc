@@ -2,6 +2,7 @@
 #include "schemes/eigen/tile_smoother.h"
 
 #include <algorithm>
+#include <complex>
 
 namespace gr::noncoherent {
 

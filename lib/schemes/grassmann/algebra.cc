@@ -3,6 +3,10 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

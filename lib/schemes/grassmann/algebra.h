@@ -5,6 +5,10 @@
 
 #include <gnuradio/noncoherent/grassmann_codebook.h>
 
+#include <cmath>
+#include <span>
+#include <vector>
+
 /// Arithmetic on codewords (T x M) and their covariances (T x T), row-major. The designer
 /// runs these millions of times on matrices of a few rows, so none allocates.
 namespace gr::noncoherent {

@@ -10,7 +10,14 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include <complex>
+#include <functional>
+#include <iterator>
 #include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -3,7 +3,11 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -5,6 +5,9 @@
 #include "spatial/filter.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <utility>
 
 namespace gr::noncoherent {
 

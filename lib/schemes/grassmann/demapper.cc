@@ -3,6 +3,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -3,6 +3,9 @@
 
 #include "schemes/grassmann/model.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Soft outputs for a turbo loop: what the tiles, and the beliefs about all other bits of

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/grassmann/descent.h"
 
+#include <cmath>
 #include <deque>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

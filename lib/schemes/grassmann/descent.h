@@ -4,6 +4,8 @@
 #include "schemes/grassmann/algebra.h"
 
 #include <functional>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -7,7 +7,11 @@
 
 #include <gnuradio/noncoherent/grassmann_simulation.h>
 
+#include <algorithm>
 #include <numeric>
+#include <span>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -6,6 +6,9 @@
 
 #include <gnuradio/noncoherent/grassmann_codebook.h>
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// A frame of the grassmann scheme: the waveform's preamble, and then one superposed

@@ -3,6 +3,10 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

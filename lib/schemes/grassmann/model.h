@@ -5,6 +5,8 @@
 #include "schemes/grassmann/tiles.h"
 
 #include <map>
+#include <span>
+#include <vector>
 
 /// The receiver's model: Y = sqrt(snr) S H + Z in units of the noise, with H and Z unit
 /// Gaussian. A column of Y has covariance C = snr S S^H + I, and a tile has log-density

@@ -6,7 +6,11 @@
 #include <gnuradio/noncoherent/grassmann_design.h>
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

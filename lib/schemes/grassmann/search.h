@@ -7,6 +7,9 @@
 #include <gnuradio/noncoherent/grassmann_detection.h>
 
 #include <array>
+#include <memory>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

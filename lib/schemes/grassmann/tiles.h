@@ -3,6 +3,9 @@
 
 #include "kernels/subspaces.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Received tiles, reduced to their products (see kernels/subspaces.h) in groups of

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/grassmann/tree.h"
 
+#include <cmath>
+#include <utility>
+#include <vector>
+
 namespace gr::noncoherent {
 
 detection_tree::detection_tree(superposition users, double snr_db)

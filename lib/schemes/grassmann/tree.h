@@ -4,6 +4,8 @@
 #include "schemes/grassmann/model.h"
 
 #include <memory>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -5,6 +5,11 @@
 #include "spatial/filter.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

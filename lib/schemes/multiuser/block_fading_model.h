@@ -4,6 +4,9 @@
 #include "schemes/multiuser/fading_model.h"
 #include "spatial/matrix.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The model for a channel that holds over a patch. The cross term h_j^H h_k then never

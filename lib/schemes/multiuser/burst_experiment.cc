@@ -4,6 +4,10 @@
 #include "sim/trial_loop.h"
 
 #include <algorithm>
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -6,6 +6,10 @@
 
 #include <gnuradio/noncoherent/multiuser_simulation.h>
 
+#include <span>
+#include <utility>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The transmitters, the channel and the receiver of a multiuser_experiment.

@@ -3,6 +3,7 @@
 #include "support/require.h"
 
 #include <cmath>
+#include <utility>
 
 namespace gr::noncoherent {
 

@@ -4,6 +4,8 @@
 #include "schemes/frame_code.h"
 #include "schemes/multiuser/dpsk_layout.h"
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The paper's chain: the 16-state recursive code (1, 27/31), punctured or repeated to

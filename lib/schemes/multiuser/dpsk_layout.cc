@@ -3,6 +3,10 @@
 #include "support/generator.h"
 
 #include <algorithm>
+#include <complex>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

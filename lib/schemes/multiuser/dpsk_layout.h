@@ -6,6 +6,8 @@
 #include <gnuradio/noncoherent/joint_constellation.h>
 
 #include <cstdint>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

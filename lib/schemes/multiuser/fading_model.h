@@ -5,6 +5,7 @@
 #include "schemes/multiuser/pair_demapper.h"
 
 #include <functional>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -3,6 +3,7 @@
 #include "kernels/matrix.h"
 
 #include <algorithm>
+#include <complex>
 #include <numeric>
 
 namespace gr::noncoherent {

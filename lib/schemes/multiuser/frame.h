@@ -6,6 +6,9 @@
 
 #include <gnuradio/noncoherent/multiuser_format.h>
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Lays the chains of a burst on an OFDM frame. All users send the waveform's four

@@ -5,6 +5,10 @@
 #include <gnuradio/noncoherent/joint_constellation.h>
 
 #include <array>
+#include <cmath>
+#include <complex>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -2,6 +2,11 @@
 #include "schemes/multiuser/pair_demapper.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -6,6 +6,9 @@
 
 #include <gnuradio/noncoherent/joint_constellation.h>
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The second moments of a symbol pair on one antenna. Both symbols have mean power

@@ -4,6 +4,7 @@
 #include "kernels/vectors.h"
 
 #include <algorithm>
+#include <span>
 
 namespace gr::noncoherent {
 

@@ -2,7 +2,13 @@
 #include "schemes/multiuser/pair_streams.h"
 #include "support/require.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
 #include <numeric>
+#include <span>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -4,6 +4,9 @@
 #include "schemes/multiuser/pair_demapper.h"
 
 #include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
 
 /// Mapping and demapping of endless streams, whose items are `carriers` symbols.
 namespace gr::noncoherent {

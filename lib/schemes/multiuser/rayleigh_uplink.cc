@@ -4,7 +4,13 @@
 #include "kernels/vectors.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
 #include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

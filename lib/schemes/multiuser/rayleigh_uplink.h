@@ -4,6 +4,9 @@
 #include "schemes/multiuser/fading_model.h"
 #include "support/generator.h"
 
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Draws the statistics of pairs whose symbols have mean power `power` on each antenna,

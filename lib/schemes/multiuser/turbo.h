@@ -6,6 +6,7 @@
 #include "schemes/user_decoder.h"
 
 #include <functional>
+#include <utility>
 #include <vector>
 
 namespace gr::noncoherent {

@@ -5,6 +5,10 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <optional>
+#include <utility>
 
 namespace gr::noncoherent {
 namespace {

@@ -3,7 +3,11 @@
 #include "spatial/filter.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
 #include <numeric>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -3,7 +3,9 @@
 
 #include "spatial/matrix.h"
 
+#include <cmath>
 #include <optional>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <array>
+#include <future>
 #include <memory>
 #include <numeric>
+#include <span>
 #include <utility>
 
 namespace gr::noncoherent {

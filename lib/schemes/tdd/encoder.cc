@@ -3,6 +3,8 @@
 #include "ofdm/frame_layout.h"
 
 #include <algorithm>
+#include <cmath>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -7,6 +7,8 @@
 
 #include <gnuradio/noncoherent/tdd_format.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 training_plan plan_of(const tdd_format& format);

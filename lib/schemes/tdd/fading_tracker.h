@@ -4,6 +4,7 @@
 #include "spatial/matrix.h"
 
 #include <array>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -7,7 +7,10 @@
 #include <gnuradio/noncoherent/tdd_sounding.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -10,7 +10,13 @@
 #include <gnuradio/noncoherent/zc_training.h>
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
 #include <numeric>
+#include <optional>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

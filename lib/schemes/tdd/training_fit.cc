@@ -5,6 +5,10 @@
 #include "spatial/filter.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -5,6 +5,10 @@
 #include "spatial/matrix.h"
 #include "support/fourier.h"
 
+#include <cmath>
+#include <span>
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Least-squares taps from the trainings of a tdd frame.

@@ -5,6 +5,8 @@
 
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// Where and how the users of a tdd frame train.

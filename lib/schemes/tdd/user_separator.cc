@@ -4,6 +4,9 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <complex>
+#include <span>
+#include <string>
 
 namespace gr::noncoherent {
 

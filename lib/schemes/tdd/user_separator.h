@@ -3,7 +3,9 @@
 
 #include "support/samples.h"
 
+#include <span>
 #include <string_view>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <complex>
+#include <span>
 
 namespace gr::noncoherent {
 

@@ -4,6 +4,8 @@
 #include "support/fourier.h"
 
 #include <optional>
+#include <span>
+#include <vector>
 
 namespace gr::noncoherent {
 

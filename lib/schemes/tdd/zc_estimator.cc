@@ -7,6 +7,11 @@
 #include <gnuradio/noncoherent/zc_training.h>
 
 #include <algorithm>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 

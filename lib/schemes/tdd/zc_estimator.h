@@ -5,6 +5,7 @@
 #include "schemes/tdd/zc_correlator.h"
 
 #include <string_view>
+#include <vector>
 
 namespace gr::noncoherent {
 

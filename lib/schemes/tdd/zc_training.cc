@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <numeric>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 

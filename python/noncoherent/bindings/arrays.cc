@@ -6,6 +6,7 @@
 #include <gnuradio/noncoherent/spatial_arrays.h>
 
 #include <string>
+#include <utility>
 #include <variant>
 #include <vector>
 

@@ -6,6 +6,7 @@
 #include <gnuradio/noncoherent/sample_array.h>
 
 #include <algorithm>
+#include <complex>
 #include <string>
 #include <vector>
 

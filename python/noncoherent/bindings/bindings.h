@@ -7,6 +7,7 @@
 #include <pybind11/stl.h>
 
 #include <memory>
+#include <string>
 
 namespace gr::noncoherent {
 

@@ -9,6 +9,12 @@
 #include <gnuradio/noncoherent/grassmann_tx.h>
 #include <pybind11/functional.h>
 
+#include <complex>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
 namespace gr::noncoherent {
 
 namespace {

@@ -8,6 +8,10 @@
 #include <gnuradio/noncoherent/multiuser_simulation.h>
 #include <gnuradio/noncoherent/multiuser_tx.h>
 
+#include <optional>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -3,6 +3,11 @@
 
 #include <gnuradio/noncoherent/simulation.h>
 
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 
 namespace {

@@ -10,6 +10,10 @@
 #include <gnuradio/noncoherent/zc_channel_estimator.h>
 #include <gnuradio/noncoherent/zc_pilot_source.h>
 
+#include <optional>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

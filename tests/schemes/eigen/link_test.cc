@@ -3,6 +3,8 @@
 
 #include <gnuradio/noncoherent/simulation.h>
 
+#include <utility>
+
 namespace gr::noncoherent {
 namespace {
 

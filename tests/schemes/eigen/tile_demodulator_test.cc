@@ -4,7 +4,12 @@
 #include "modem/psk.h"
 #include "schemes/eigen/tile_demodulator.h"
 
+#include <array>
+#include <cmath>
+#include <complex>
 #include <numeric>
+#include <string>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {

@@ -8,6 +8,12 @@
 
 #include <Eigen/Dense>
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <string>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -6,6 +6,11 @@
 
 #include <gnuradio/noncoherent/grassmann_design.h>
 
+#include <algorithm>
+#include <string>
+#include <tuple>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

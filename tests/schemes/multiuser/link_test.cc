@@ -4,6 +4,10 @@
 #include "schemes/multiuser/frame.h"
 #include "schemes/multiuser/turbo.h"
 
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

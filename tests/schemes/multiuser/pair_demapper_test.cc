@@ -3,6 +3,13 @@
 #include "harness/signals.h"
 #include "schemes/multiuser/pair_demapper.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <string>
+#include <utility>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

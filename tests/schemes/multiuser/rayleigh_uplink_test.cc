@@ -3,6 +3,13 @@
 #include "harness/signals.h"
 #include "schemes/multiuser/rayleigh_uplink.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <tuple>
+#include <utility>
+#include <vector>
+
 namespace gr::noncoherent {
 namespace {
 

@@ -3,6 +3,8 @@
 #include "harness/harness.h"
 #include "schemes/tdd/decoder.h"
 
+#include <cmath>
+#include <complex>
 #include <vector>
 
 namespace gr::noncoherent {

@@ -8,6 +8,12 @@
 #include <gnuradio/noncoherent/tdd_simulation.h>
 #include <gnuradio/noncoherent/zc_training.h>
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <tuple>
+#include <vector>
+
 namespace gr::noncoherent {
 
 TEST_CASE(tdd, zc_correlator_matches_the_sum_in_both_forms)
