@@ -13,7 +13,8 @@ struct detection_settings {
     /// "ml": each user's likeliest codeword, the others summed out (2)-(5). It is refused
     /// past 65,536 sums.
     /// "successive": one user after another, strongest first (8).
-    /// "list": the same, keeping the `list_size` best candidates at each stage.
+    /// "list": the same, keeping the `list_size` best candidates at each stage, and up
+    /// to 16 times as many for a codeword that is in doubt.
     std::string method = "list";
     int list_size = 4; ///< 1 to 256
 

@@ -31,7 +31,7 @@ public:
     /// \param combiner   "mmse", "zf" or "mrc". Interference from outside the link is
     ///                   whitened before any of them.
     /// \param estimator  "learned", "mvue" or "ls", as in zc_channel_estimator with no
-    ///                   gains; it learns within each frame
+    ///                   gains; it learns across frames
     static sptr make(const tdd_format& format,
                      int num_antennas,
                      int user = -1,

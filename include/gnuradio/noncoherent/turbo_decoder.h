@@ -16,7 +16,8 @@ namespace gr::noncoherent {
 /// In: `num_inputs` ports of `carriers` complex values, in whole frames.
 /// Messages out: "packets", "telemetry" and "monitor" as link_receiver.h describes, which
 /// also explains the arguments not listed here. The telemetry adds iterations, modes,
-/// mode_snr_db, subbands, and eigenvalues (of the inputs' covariance, at most 16). The
+/// mode_snr_db, subbands, eigenvalues (of the inputs' covariance, at most 16), and
+/// coherent (whether a weak frame was demodulated with an estimate of its channel). The
 /// monitor's constellations are of phase steps.
 ///
 /// NaN and infinite samples count as erased.
