@@ -62,7 +62,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
                 packets = receiver.add(packer.finish().value_or(byte_string()), format);
         }
         expect(lost < frames ||
-               packets == std::vector{byte_string(record.begin(), record.end())});
+               (packets.size() == 1 && std::ranges::equal(packets[0], record)));
     }
 
     uint64_t missing = 0;
