@@ -141,7 +141,7 @@ void channel_statistics::carry_over(const matrix& change,
             most = match;
             best = d_profile;
         }
-        std::ranges::rotate(d_profile, d_profile.begin() + 1);
+        std::rotate(d_profile.begin(), d_profile.begin() + 1, d_profile.end());
     }
     for (size_t p = 0; p < d_taps; ++p)
         d_profile[p] =

@@ -5,7 +5,7 @@ import argparse
 import time
 from collections import Counter
 from dataclasses import replace
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 import pmt
 from gnuradio import blocks, gr, uhd
@@ -15,7 +15,6 @@ from .live import TICK_SECONDS, logs_on_stderr, watch
 from .outputs import refuse_overwriting_sigmf
 from .radio import announce, chosen_settings, virtual_arguments
 from .report import INTERRUPTED, SUCCESS, counted, print_result, warn
-from .schemes.scheme import Transmitter
 
 MOST_QUEUED_SAMPLES = 1 << 24  # more than the host's transfers and a USRP's memory hold
 REPORT_SECONDS = 2.0  # for a report from the radio to arrive
@@ -80,10 +79,9 @@ def _settings(args: argparse.Namespace, channels: int) -> usrp.Settings:
     return settings
 
 
-def transmit(graph: gr.top_block, transmitter: Transmitter, senders: Sequence[Any],
-             args: argparse.Namespace) -> int:
-    """Sends to the end, or until Ctrl-C. Returns the exit status."""
-    outputs = transmitter.outputs
+def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any],
+             args: argparse.Namespace, frames_sent: Callable[[], int] = lambda: 0) -> int:
+    """Sends the transmitter's `outputs` to the end, or until Ctrl-C. Returns the exit status."""
     settings = _settings(args, len(outputs))
     with logs_on_stderr():
         sink = usrp.open_sink(settings, warn)
@@ -116,7 +114,7 @@ def transmit(graph: gr.top_block, transmitter: Transmitter, senders: Sequence[An
         if not ended:
             warn("the USRP did not acknowledge the end of the burst, which may not have been sent")
 
-    frames = transmitter.frames_sent()
+    frames = frames_sent()
     result = {
         "usrp": radio,
         "channels": len(outputs),

@@ -197,7 +197,7 @@ def run(args: argparse.Namespace) -> int:
         if radio:
             from .radio_tx import transmit  # UHD is slow to load
 
-            return transmit(graph, transmitter, sources, args)
+            return transmit(graph, transmitter.outputs, sources, args, transmitter.frames_sent)
         write_signal(graph, transmitter, sources, frames * form.frame_samples,
                      link_of(args, form, users), args)
     return SUCCESS
