@@ -128,11 +128,12 @@ void frame_receiver::decode(std::span<const found_frame> frames,
             decoder->learn(frames[f].symbols, d_memory);
         }
         tried.push_back({frames[f], header, decoder, {}, hurry, {}, {}});
-        results.push_back(std::async(
-            f == 0 ? std::launch::deferred : std::launch::async, [&, f, decoder] {
-                return decoder ? decoder->decode(frames[f].symbols, hurry)
-                               : nobody_heard();
-            }));
+        // The first frame is decoded on this thread, as is any that cannot get its own.
+        const auto where =
+            f == 0 ? std::launch::deferred : std::launch::async | std::launch::deferred;
+        results.push_back(std::async(where, [&, f, decoder] {
+            return decoder ? decoder->decode(frames[f].symbols, hurry) : nobody_heard();
+        }));
     }
     for (size_t f = 0; f < frames.size(); ++f) {
         tried[f].result = results[f].get();

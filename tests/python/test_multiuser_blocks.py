@@ -197,6 +197,7 @@ def test_long_packets_and_idle_users():
     assert all(frame["crc_ok"] for frame in telemetry)
     counts = [receiver.user_counts(0), receiver.user_counts(1), receiver.decoder_counts()]
     assert [(c.frames, c.frames_ok, c.packets) for c in counts] == [(4, 4, 2), (1, 1, 1), (4, 4, 3)]
+    assert counts[2].iterations == sum(max(frame["iterations"]) for frame in telemetry)
 
 
 @pytest.mark.parametrize("direction", ["time", "frequency"])

@@ -34,8 +34,12 @@ public:
 
     frame_result decode(input_planes frame, bool hurry) override
     {
-        return frame_result(
-            of_wanted(d_turbo.decode(frame.size(), d_frame.reader(frame), hurry)));
+        const auto users = d_turbo.decode(frame.size(), d_frame.reader(frame), hurry);
+        frame_result result(of_wanted(users));
+        // The users iterate side by side, so the frame takes as many as the slowest.
+        result.iterations =
+            std::ranges::max_element(users, {}, &user_result::iterations)->iterations;
+        return result;
     }
 
     void describe(const frame_result& result, dictionary& telemetry) const override
