@@ -7,9 +7,9 @@
 
 namespace gr::noncoherent {
 
-/// The frame that stands for order 16, and nothing for another order. Sixteen phases would
-/// need 4 dB more than 16-QAM, and a channel that good can be measured. So the frame is
-/// that of the tdd scheme with one user.
+/// The frame that stands for order 16, and nothing for another order. Sixteen phases
+/// would need 4 dB more than 16-QAM, and a channel that good can be measured. So the
+/// frame is that of the tdd scheme with one user.
 std::optional<tdd_format> coherent_form(waveform_settings settings);
 
 } // namespace gr::noncoherent

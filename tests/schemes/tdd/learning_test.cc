@@ -17,7 +17,8 @@ double error_after(int earlier, bool same_channel)
     constexpr double snr_db = -2, clear_db = 40;
     double error = 0;
     for (uint64_t seed = 1; seed <= 8; ++seed) {
-        frame_trial clear(tdd_format(), 8), weak(tdd_format(), 8, {.max_iterations = 1});
+        frame_trial clear(tdd_format(), 8),
+            weak(tdd_format(), 8, {.only_users = {}, .max_iterations = 1});
         generator history(seed), random(100 + seed);
         for (int f = 0; f < earlier; ++f)
             weak.run({snr_db, 3, 0, 0, same_channel ? seed : 50 + seed}, history);
