@@ -90,6 +90,9 @@ outputs:
 -   domain: message
     id: events
     optional: true
+-   domain: message
+    id: antennas
+    optional: true
 
 asserts:
 - ${ isinstance(waveform, noncoherent.waveform) }
@@ -140,5 +143,6 @@ documentation: |-
     telemetry: a dictionary for each frame, with crc_ok, snr_db (dB, after combining), carrier_offset (subcarriers) and more.
     monitor: for a Link Dashboard. It costs nothing unless connected.
     events: a dictionary for each overflow or retune, which costs only the frames that it hits.
+    antennas: for a Link Dashboard, the spectrum and levels before any cancelling. It costs nothing unless connected.
 
 file_format: 1

@@ -26,6 +26,11 @@ inputs:
 -   domain: message
     id: packets
 
+outputs:
+-   domain: message
+    id: progress
+    optional: true
+
 asserts:
 - ${ len(path) > 0 }
 - ${ max_bytes >= 0 }
@@ -53,5 +58,6 @@ documentation: |-
     File: where it goes. It grows as FILE.part, with zeros for the missing bytes, and takes its name once it is whole and its CRC is right. An earlier file of that name survives until then.
     Largest File: a file that claims to be larger is not saved.
     Files: with All, File names a folder, which gets each file under its CRC, as in 89abcdef.bin.
+    progress: for a Link Dashboard, how much of the first file has arrived.
 
 file_format: 1

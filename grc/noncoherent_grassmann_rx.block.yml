@@ -74,6 +74,9 @@ outputs:
 -   domain: message
     id: events
     optional: true
+-   domain: message
+    id: antennas
+    optional: true
 
 asserts:
 - ${ 0 <= threads <= 64 }
@@ -122,5 +125,6 @@ documentation: |-
     telemetry: a dictionary for each frame, with crc_ok, users_ok, snr_db (dB, all users together, after combining) and more.
     monitor: for a Link Dashboard. It costs nothing unless connected.
     events: a dictionary for each overflow or retune.
+    antennas: for a Link Dashboard, the spectrum and levels before any cancelling. It costs nothing unless connected.
 
 file_format: 1

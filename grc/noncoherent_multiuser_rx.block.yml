@@ -100,6 +100,9 @@ outputs:
 -   domain: message
     id: events
     optional: true
+-   domain: message
+    id: antennas
+    optional: true
 
 asserts:
 - ${ 0 <= threads <= 64 }
@@ -161,5 +164,6 @@ documentation: |-
     telemetry: a dictionary for each frame. For each user it has heard, decoded, power_db, sinr_db and rotation (turns per step); and noise_db and cross_term (0 to 1).
     monitor: for a Link Dashboard. It costs nothing unless connected.
     events: a dictionary for each overflow or retune.
+    antennas: for a Link Dashboard, the spectrum and levels before any cancelling. It costs nothing unless connected.
 
 file_format: 1

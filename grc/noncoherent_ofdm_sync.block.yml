@@ -44,6 +44,9 @@ outputs:
 -   domain: message
     id: events
     optional: true
+-   domain: message
+    id: antennas
+    optional: true
 
 asserts:
 - ${ isinstance(waveform, noncoherent.waveform) }
@@ -78,5 +81,6 @@ documentation: |-
     Out: per antenna, whole frames of the waveform's frame_symbols items, each of its used subcarriers. A frame's first item has the tag "frame".
     Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
     events: a dictionary for each overflow or retune, which costs only the frames that it hits.
+    antennas: for a Link Dashboard, the spectrum and levels before any cancelling. It costs nothing unless connected.
 
 file_format: 1

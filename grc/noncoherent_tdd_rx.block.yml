@@ -103,6 +103,9 @@ outputs:
 -   domain: message
     id: events
     optional: true
+-   domain: message
+    id: antennas
+    optional: true
 
 asserts:
 - ${ 0 <= threads <= 64 }
@@ -161,5 +164,6 @@ documentation: |-
     channel: for a TDD Downlink Transmitter. It costs nothing unless connected.
     monitor: for a Link Dashboard. It costs nothing unless connected.
     events: a dictionary for each overflow or retune.
+    antennas: for a Link Dashboard, the spectrum and levels before any cancelling. It costs nothing unless connected.
 
 file_format: 1

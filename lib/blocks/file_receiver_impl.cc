@@ -2,6 +2,7 @@
 #include "blocks/messages.h"
 #include "blocks/ports.h"
 #include "packets/file_transfer.h"
+#include "support/dictionary.h"
 
 #include <gnuradio/noncoherent/file_receiver.h>
 
@@ -21,6 +22,7 @@ public:
           d_files(path, max_bytes, every_file)
     {
         message_port_register_in(d_packets);
+        message_port_register_out(d_progress);
         set_msg_handler(d_packets, [this](const pmt::pmt_t& message) { take(message); });
     }
 
@@ -52,10 +54,27 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         d_log.handle([&] { d_files.add(pdu_bytes(message)); });
+        if (!pmt::is_null(message_subscribers(d_progress)) && --d_until_report <= 0)
+            report(d_files.progress());
     }
 
-    const pmt::pmt_t d_packets = pmt::mp("packets");
+    void report(const file_progress& file)
+    {
+        // Asking for the progress copies the list of gaps, which a sender can make long.
+        constexpr long gaps_copied_per_packet = 64;
+        d_until_report = file.missing.size() / gaps_copied_per_packet;
+        if (file.started)
+            message_port_pub(d_progress, dictionary()
+                                             .add("path", file.path.c_str())
+                                             .add("size", file.size)
+                                             .add("received", file.received)
+                                             .add("complete", file.complete)
+                                             .add("error", file.error.c_str()));
+    }
+
+    const pmt::pmt_t d_packets = pmt::mp("packets"), d_progress = pmt::mp("progress");
     file_collector d_files;
+    long d_until_report = 0; ///< packets
     limited_log d_log{d_logger};
     mutable std::mutex d_mutex;
 };

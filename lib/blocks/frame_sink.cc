@@ -43,7 +43,8 @@ frame_sink::frame_sink(const std::string& name,
       d_window(waveform_of(format).frame_symbols()),
       d_elements(waveform_of(format).frame_elements()),
       d_live(live),
-      d_receiver(format, antennas, settings)
+      d_receiver(format, antennas, settings),
+      d_pictures(waveform_of(format))
 {
     set_output_multiple(d_window);
     for (int user = 0; user < num_users_of(format); ++user)
@@ -121,7 +122,8 @@ void frame_sink::publish(const received_frame& frame, const pmt::pmt_t& telemetr
     }
     message_port_pub(d_telemetry, telemetry);
     if (connected(d_monitor))
-        message_port_pub(d_monitor, frame.picture(telemetry, d_elements));
+        message_port_pub(
+            d_monitor, d_pictures.describe(frame, frame.picture(telemetry, d_elements)));
 }
 
 pmt::pmt_t frame_sink::add_port(const std::string& name)

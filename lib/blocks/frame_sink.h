@@ -3,6 +3,7 @@
 
 #include "blocks/messages.h"
 #include "blocks/ports.h"
+#include "diagnosis/frame_monitor.h"
 #include "schemes/frame_receiver.h"
 
 #include <gnuradio/sync_block.h>
@@ -56,6 +57,7 @@ private:
     size_t d_elements; ///< of a frame on one input
     bool d_live;
     frame_receiver d_receiver;
+    frame_monitor d_pictures;
     limited_log d_log{d_logger};
 };
 

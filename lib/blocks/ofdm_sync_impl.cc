@@ -5,6 +5,7 @@
 #include "blocks/prefault.h"
 #include "blocks/radio_tags.h"
 #include "blocks/restart.h"
+#include "diagnosis/antenna_monitor.h"
 #include "ofdm/frame_facts.h"
 #include "ofdm/synchronizer.h"
 #include "recording/stream_clock.h"
@@ -33,7 +34,8 @@ public:
           d_format(format),
           d_options(options),
           d_sync(std::in_place, format.settings(), antennas, options),
-          d_facts(format)
+          d_facts(format),
+          d_looks(format)
     {
         // The synchroniser works in the input buffers, which the scheduler sizes from
         // these two: room for three of its longest views.
@@ -43,6 +45,7 @@ public:
             set_min_output_buffer(port, 4L * format.frame_symbols());
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_events);
+        message_port_register_out(d_antennas);
     }
 
     sync_statistics statistics() const override
@@ -63,12 +66,14 @@ public:
     {
         d_unread.restore(*this);
         prefault_buffers(detail());
+        d_watched = !pmt::is_null(message_subscribers(d_antennas));
         const buffer_reader_sptr input = detail()->input(0);
         if (std::exchange(d_input, input).lock() != input ||
             static_cast<int64_t>(nitems_read(0)) != d_origin + d_consumed) {
             d_origin = nitems_read(0);
             d_consumed = d_seen = 0;
             d_facts = frame_facts(d_format);
+            d_looks = antenna_monitor(d_format);
             d_dropped_earlier = d_counts.frames_dropped;
             d_sync.emplace(d_format.settings(), input_signature()->max_streams(),
                            d_options);
@@ -112,6 +117,8 @@ public:
         }
         d_facts.check_if_idle(view);
         report_faults();
+        if (const auto look = d_watched ? d_looks.look_if_idle(view) : std::nullopt)
+            message_port_pub(d_antennas, *look);
 
         d_consumed = std::clamp(d_sync->oldest_needed(), begin, view.end);
         d_clock.forget_before(d_sync->earliest_start());
@@ -165,14 +172,22 @@ private:
             facts.add("rx_time", time_value(*time));
         for (int port = 0; port < output_signature()->max_streams(); ++port)
             add_item_tag(port, item, d_frame_key, facts);
+
+        const int64_t begin = frame.found.first_window, length = frame.samples.length;
+        const stream_view samples{frame.samples.rows, begin, begin + length};
+        if (const auto look = d_watched ? d_looks.look_at_frame(samples) : std::nullopt)
+            message_port_pub(d_antennas, *look);
     }
 
-    const pmt::pmt_t d_events = pmt::mp("events"), d_frame_key = pmt::mp("frame");
+    const pmt::pmt_t d_events = pmt::mp("events"), d_antennas = pmt::mp("antennas"),
+                     d_frame_key = pmt::mp("frame");
     waveform d_format;
     sync_options d_options;
     std::optional<synchronizer> d_sync;
     frame_facts d_facts;
-    int64_t d_origin = 0; ///< the scheduler's count at position 0 of the stream
+    antenna_monitor d_looks;
+    bool d_watched = false; ///< whether the port "antennas" is connected
+    int64_t d_origin = 0;   ///< the scheduler's count at position 0 of the stream
     int64_t d_consumed = 0, d_seen = 0;
     bool d_drained = false; ///< whether the input has ended, and all its frames are out
     uint64_t d_dropped_earlier = 0;

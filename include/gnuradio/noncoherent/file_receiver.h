@@ -16,6 +16,8 @@ namespace gr::noncoherent {
 ///
 /// Messages in, "packets". The first file seen is the one collected, unless every file is
 /// asked for; other files and other PDUs are counted.
+/// Messages out, "progress": for displays, as packets arrive, a dictionary with the path,
+/// size, received, complete and error of progress().
 ///
 /// A file grows as NAME.part, and is renamed once it is whole and its CRC is right. An
 /// earlier file at `path` survives until then. What is missing reads as zeros, and takes

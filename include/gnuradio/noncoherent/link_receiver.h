@@ -27,8 +27,12 @@ namespace gr::noncoherent {
 ///   "monitor"    for displays, computed only if connected: the telemetry, level_db (of
 ///                each input), eigenvalues (of the inputs' covariance, at most 16) and,
 ///                where the scheme has them, weights (subbands x inputs, the strongest
-///                beam) and the constellations before and after combining.
-///   "events"     as from ofdm_sync.
+///                beam) and the constellations before and after combining. For each
+///                carrier, after_db is the preamble's power behind the best beam of unit
+///                norm, and residual_db the noise and interference in that. The totals so
+///                far are bytes (delivered) and frames_shed, and user_bytes and
+///                user_frames_ok for the users whose numbers are in users.
+///   "events" and "antennas" as from ofdm_sync.
 ///
 /// receiver_settings.h describes the arguments that they share, but for `live`, which is
 /// for a radio's samples. When frames pile up, a live receiver first cuts iterations

@@ -37,6 +37,13 @@ namespace gr::noncoherent {
 ///   rx_time         if the input has had rx_time and rx_rate tags
 /// Messages out, "events": a dictionary with "event" ("gap" or "retune"), "sample" and
 /// "missing" (samples).
+/// Messages out, "antennas": for displays, computed only if connected. A look at the
+/// inputs before any cancelling, at most every 50,000 samples, with or without frames:
+///   sample          where the look starts
+///   in_frame        whether it is of a frame
+///   spectrum_db     the antennas' mean, in fft_size bins from minus half the sample rate
+///   level_db        each antenna's power
+///   eigenvalues     of their covariance, at most 16
 ///
 /// An antenna's symbol that holds a NaN or infinite sample comes out as zeros.
 class NONCOHERENT_API ofdm_sync : virtual public gr::block

@@ -149,6 +149,8 @@ void eigen_decoder::draw(input_planes frame, dictionary& picture) const
 }
 
 /// One step of each data tile, summed over the planes: differential PSK's constellation.
+/// Each is divided by its tile's power. Echoes make that differ across the band, which
+/// would stretch the clusters into arms.
 std::vector<cfloat> eigen_decoder::phase_steps(input_planes planes) const
 {
     const auto positions = d_layout.data_positions();
@@ -156,9 +158,13 @@ std::vector<cfloat> eigen_decoder::phase_steps(input_planes planes) const
     return scatter_plot(positions.size() / T, [&](size_t tile) {
         const size_t step = tile * T + tile % (T - 1);
         cfloat sum = 0;
-        for (const cfloat* plane : planes)
+        float power = 0;
+        for (const cfloat* plane : planes) {
             sum += std::conj(plane[positions[step]]) * plane[positions[step + 1]];
-        return sum;
+            for (const int32_t at : positions.subspan(tile * T, T))
+                power += std::norm(plane[at]);
+        }
+        return sum / power;
     });
 }
 
