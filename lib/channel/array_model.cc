@@ -43,9 +43,15 @@ std::vector<cfloat> draw_antenna_gains(const channel_settings& s, generator rand
 
 } // namespace
 
+double noise_power(const waveform_settings& format, double signal_power, double snr_db)
+{
+    const double oversampling = static_cast<double>(format.fft_size) / format.carriers;
+    return signal_power * oversampling / from_db(snr_db);
+}
+
 array_model::array_model(const waveform_settings& format, const channel_settings& s)
     : d_signal_power(in_range("signal_power", s.signal_power, 1e-18, 1e18)),
-      d_oversampling(static_cast<double>(format.fft_size) / format.carriers)
+      d_format(format)
 {
     require_range("spacing", s.spacing, 0, 1000);
     require_range("the number of emitters", s.emitters.size(), 1, 64);
@@ -119,7 +125,7 @@ void array_model::require_emitter(int emitter) const
 void array_model::set_snr(double db)
 {
     d_noise_power =
-        d_signal_power * d_oversampling / from_db(in_range("snr_db", db, -60, 200));
+        noise_power(d_format, d_signal_power, in_range("snr_db", db, -60, 200));
 }
 
 void array_model::set_power(int emitter, double db)

@@ -15,6 +15,9 @@
 
 namespace gr::noncoherent {
 
+/// The power of white noise that lies `snr_db` below a signal on each of its subcarriers.
+double noise_power(const waveform_settings& format, double signal_power, double snr_db);
+
 /// Emitters, multipath, antenna errors and receivers. The output depends on the settings
 /// and the inputs alone, not on how the streams are cut into calls.
 class array_model
@@ -35,6 +38,10 @@ public:
 
     /// Writes `count` samples per antenna. No input may have a shortfall.
     void read(size_t count, output_planes out);
+
+    /// In place of read(): the same without the receivers and their noise, for a caller
+    /// that adds several models up.
+    void read_at_antennas(size_t count, output_planes out) { mix(count, out, true); }
 
     /// Each antenna's gain and phase error.
     const std::vector<cfloat>& antenna_gains() const { return d_gains; }
@@ -67,7 +74,7 @@ private:
     void hear_before_start();
 
     double d_signal_power;
-    double d_oversampling; ///< FFT size over carriers
+    waveform_settings d_format;
     float d_noise_power = 0;
     uint64_t d_hold = 2048; ///< samples for which the taps stay the same
     uint64_t d_position = 0;

@@ -26,6 +26,8 @@ constexpr int transmitters_per_board = 4;
 
 side receive_side(const settings& args)
 {
+    if (!args.air.empty())
+        return {true, ports_on_air, 0, ""};
     try {
         const playback recording(args);
         require(recording.channels() % args.mboards == 0,
@@ -42,7 +44,8 @@ side receive_side(const settings& args)
 
 side transmit_side(const settings& args)
 {
-    return {false, transmitters_per_board, 0, capture::problem(args)};
+    return {false, args.air.empty() ? transmitters_per_board : ports_on_air, 0,
+            capture::problem(args)};
 }
 
 class device : public uhd::device
@@ -93,6 +96,9 @@ private:
         d_radio->streamed_channels = std::max(d_radio->streamed_channels, ports.size());
         d_radio->choose_master_clock(which.receives ? d_radio->rx_rate
                                                     : d_radio->tx_rate);
+        if (d_radio->air)
+            for (const port& p : ports)
+                d_radio->air->reserve(which.way(), p.index);
         return std::make_shared<Streamer>(d_radio, ports, sc16, packet);
     }
 

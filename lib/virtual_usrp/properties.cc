@@ -70,7 +70,7 @@ uhd::meta_range_t rates_of(const settings& args, const side& which)
     } else if (which.fixed_rate > 0) {
         rates.emplace_back(which.fixed_rate);
     } else {
-        rates.emplace_back(1e3, 1e9);
+        rates.emplace_back(1e3, args.air.empty() ? 1e9 : fastest_on_air);
     }
     return rates;
 }
@@ -85,10 +85,15 @@ uhd::property<double>& add_dsp(uhd::property_tree& tree,
     double* const rate = which.receives ? &state.rx_rate : &state.tx_rate;
     auto& value = add_ranged(tree, path / "rate", rates_of(state.args, which), *rate);
     *rate = value.get();
-    value.add_coerced_subscriber(locked(state, [&state, rate](double r) {
-        state.choose_master_clock(r);
-        *rate = r;
-    }));
+    if (state.air)
+        state.air->side(which.way()).rate = *rate;
+    value.add_coerced_subscriber(
+        locked(state, [&state, rate, way = which.way()](double r) {
+            state.choose_master_clock(r);
+            *rate = r;
+            if (state.air)
+                state.air->side(way).rate = r;
+        }));
 
     // A problem must be thrown before the flowgraph starts, where it would hang. USRP
     // Source reads the rate as it is made. So does USRP Sink, but it does not survive an
@@ -135,13 +140,20 @@ uhd::property<double>& add_front_end(uhd::property_tree& tree,
         name.set("TwinRX RX" + std::to_string(where.index % twinrx_channels));
         add_twinrx_antenna(tree, state, path / "antenna", where);
     } else {
-        name.set(which.receives ? "Playback" : "Capture");
+        name.set(state.air ? "Air" : which.receives ? "Playback" : "Capture");
         add_choice(tree, path / "antenna",
                    which.receives ? names{"RX2", "TX/RX"} : names{"TX/RX"});
     }
     tree.create<std::string>(path / "connection").set("IQ");
     tree.create<bool>(path / "use_lo_offset").set(false);
-    add_ranged(tree, path / "gains" / "PGA", {0, which.receives ? 76.0 : 89.75, 0.25}, 0);
+    auto& gain = add_ranged(tree, path / "gains" / "PGA",
+                            {0, which.receives ? 76.0 : 89.75, 0.25}, 0);
+    if (state.air)
+        gain.add_coerced_subscriber(
+                [shared = &state.air->side(which.way()).gains[where.index]](double db) {
+                    *shared = db;
+                })
+            .update();
     add_ranged(tree, path / "bandwidth", {200e3, 56e6}, 56e6);
     tree.create<uhd::sensor_value_t>(path / "sensors" / "lo_locked")
         .set({"LO", !state.args.no_lo_lock, "locked", "unlocked"});
@@ -183,9 +195,14 @@ void add_motherboard(uhd::property_tree& tree, radio& state, int board)
 
     const names sources{"internal", "external", "gpsdo"};
     auto& reference = add_choice(tree, path / "clock_source", sources);
+    reference.add_coerced_subscriber(locked(state, [&state](const std::string& source) {
+        state.set_reference(source != "internal");
+    }));
     add_choice(tree, path / "time_source", sources)
         .add_coerced_subscriber(locked(state, [&state, board](const std::string& source) {
             state.clock.set_shared_pps(board, source != "internal");
+            if (state.air && source != "internal")
+                state.air->end_set_up();
         }));
 
     using sensor = uhd::sensor_value_t;
@@ -226,6 +243,13 @@ void add_side(uhd::property_tree& tree, radio& state, int board, const side& whi
         else // a tune sets the LO first and the DSP last
             shift.add_coerced_subscriber(locked(
                 state, [&state, &lo](double hz) { state.tx_frequency = lo.get() + hz; }));
+        if (state.air)
+            shift
+                .add_coerced_subscriber([shared = &state.air->side(which.way()), &lo,
+                                         sign = which.receives ? -1 : 1](double hz) {
+                    shared->frequency = lo.get() + sign * hz;
+                })
+                .update();
         if (all.back().sd_name == "0") {
             const uhd::fs_path codec = path / (xx + "codecs") / all.back().db_name;
             tree.create<std::string>(codec / "name").set("None");

@@ -17,6 +17,8 @@ struct side {
     int ports_per_board;
     double fixed_rate;   ///< the only rate on offer, or 0
     std::string problem; ///< why this direction cannot work, or empty
+
+    direction way() const { return receives ? direction::receive : direction::transmit; }
 };
 
 /// Time, clock and sensors of `/mboards/<board>`. `state` must outlive the properties.

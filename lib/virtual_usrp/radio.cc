@@ -10,9 +10,18 @@
 
 namespace gr::noncoherent::virtual_usrp {
 
+std::vector<int> indices_of(const std::vector<port>& ports)
+{
+    std::vector<int> indices(ports.size());
+    std::transform(ports.begin(), ports.end(), indices.begin(),
+                   [](port where) { return where.index; });
+    return indices;
+}
+
 radio::radio(const settings& parsed)
     : args(parsed),
-      clock(parsed),
+      air(parsed.air.empty() ? nullptr : std::make_unique<air_port>(parsed)),
+      clock(parsed, air.get()),
       command_time(parsed.mboards),
       master_clock_rate(parsed.master_clock_rate > 0 ? parsed.master_clock_rate
                                                      : nominal_tick_rate),
@@ -58,6 +67,15 @@ void radio::choose_master_clock(double rate)
         clock.set_time_now(0, uhd::time_spec_t(ticks / chosen));
 }
 
+void radio::set_reference(bool external)
+{
+    if (!air)
+        return;
+    const uhd::time_spec_t time = clock.time_at(0, clock.now());
+    air->set_ppm(external && !args.no_reference ? 0 : args.ppm);
+    clock.set_time_now(0, time);
+}
+
 void radio::post(uhd::async_metadata_t::event_code_t code,
                  std::size_t channel,
                  int board,
@@ -88,7 +106,7 @@ bool radio::next_event(uhd::async_metadata_t& event, double timeout)
                 args.realtime ? d_events.begin()->first - clock.now() : 0;
             if (early <= 0)
                 break;
-            wait = std::min(wait, early);
+            wait = std::min(wait, air ? air_step : early); // the air keeps its own time
         }
         if (wait <= 0)
             return false;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "virtual_usrp/air_port.h"
 #include "virtual_usrp/settings.h"
 #include "virtual_usrp/timebase.h"
 
@@ -9,6 +10,7 @@
 #include <complex>
 #include <condition_variable>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <random>
 #include <utility>
@@ -32,6 +34,8 @@ struct port {
     int index;
 };
 
+std::vector<int> indices_of(const std::vector<port>& ports);
+
 /// What the property tree and the two streamers share. Hold `mutex` for all that changes.
 struct radio {
     explicit radio(const settings& parsed);
@@ -48,6 +52,9 @@ struct radio {
     /// of ticks runs on, so the time that the count stands for jumps.
     void choose_master_clock(double rate);
 
+    /// On a shared air, a reference takes the crystal's error away.
+    void set_reference(bool external);
+
     /// Queues a transmit event, which in real time does not arrive before its instant.
     /// Like UHD's own queue, it forgets the oldest when full.
     void post(uhd::async_metadata_t::event_code_t code,
@@ -60,6 +67,7 @@ struct radio {
     const settings args;
     std::mutex mutex;
     std::condition_variable commanded;
+    const std::unique_ptr<air_port> air; ///< null unless it is on a shared air
     timebase clock;
     std::vector<uhd::time_spec_t> command_time; ///< per board; zero means at once
 
@@ -72,7 +80,8 @@ struct radio {
     std::map<int, int>
         connectors; ///< likewise, whose antenna it hears; absent means its own
 
-    bool played_out = false; ///< the recording has ended
+    bool played_out = false;   ///< the recording has ended
+    bool has_receiver = false; ///< a receive streamer has been made
     int bursts = 0;
     int burst_faults = 0;
 

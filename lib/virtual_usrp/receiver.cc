@@ -18,6 +18,14 @@
 
 namespace gr::noncoherent::virtual_usrp {
 
+namespace {
+
+/// Samples. On the air, a sample counts as received this long before its successor is
+/// taken. Times that fall exactly on a sample are then safe from rounding.
+constexpr double early_arrival = 0.25;
+
+} // namespace
+
 receiver::receiver(std::shared_ptr<radio> shared,
                    std::vector<port> ports,
                    bool sc16,
@@ -32,14 +40,18 @@ receiver::receiver(std::shared_ptr<radio> shared,
       d_anchor(d_position),
       d_rate(d_radio->rx_rate)
 {
-    for (const port& p : d_ports)
-        d_playbacks.try_emplace(p.board, d_radio->args);
+    d_radio->has_receiver = true;
+    if (!d_radio->air)
+        for (const port& p : d_ports)
+            d_playbacks.try_emplace(p.board, d_radio->args);
 }
 
 receiver::~receiver()
 {
     const std::lock_guard lock(d_radio->mutex);
     d_radio->clock.release();
+    if (d_radio->air && d_position < d_end)
+        d_radio->air->hold(false);
 }
 
 double receiver::instant_at(std::int64_t position) const
@@ -56,7 +68,17 @@ std::int64_t receiver::position_at(double instant) const
 /// The position up to which samples exist by now.
 std::int64_t receiver::arrived() const
 {
+    if (d_radio->air) // position_at() rounds to the nearest
+        return position_at(d_radio->air->heard() + (early_arrival - 0.499) / d_rate);
     return d_radio->args.realtime ? position_at(d_radio->clock.now()) : never;
+}
+
+/// How many samples the device holds for a reader that is late.
+std::int64_t receiver::buffered() const
+{
+    const std::int64_t asked = std::llround(d_radio->args.buffer * d_rate);
+    // The rest of a ring is for the air to write in while the oldest samples are read.
+    return d_radio->air ? std::min<std::int64_t>(asked, ring_length * 3 / 4) : asked;
 }
 
 void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command)
@@ -71,6 +93,8 @@ void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command)
                                : clock.instant_of(d_ports[0].board, command.time_spec);
         d_end = std::clamp(position_at(instant), d_position, d_end);
         d_chained = false;
+        if (d_radio->air)
+            d_radio->air->hold(false);
     } else {
         if (command.stream_now && d_ports.size() > 1)
             throw uhd::runtime_error("Several channels cannot be aligned by a command to "
@@ -87,6 +111,8 @@ void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command)
     }
     move_to(d_position);
     d_radio->commanded.notify_all();
+    if (d_radio->air)
+        d_radio->air->wake();
 }
 
 /// Each board starts when its own counter reaches the commanded time. If the counters
@@ -94,6 +120,10 @@ void receiver::issue_stream_cmd(const uhd::stream_cmd_t& command)
 void receiver::start(const uhd::stream_cmd_t& command)
 {
     timebase& clock = d_radio->clock;
+    if (d_radio->air) { // first, so that the air serves every step after the deadline
+        d_radio->air->side(direction::receive).ports = port_mask(indices_of(d_ports));
+        d_radio->air->hold(true);
+    }
     const double deadline = clock.deadline();
     const auto instant_on = [&](int board) {
         return command.stream_now ? deadline : clock.instant_of(board, command.time_spec);
@@ -107,16 +137,21 @@ void receiver::start(const uhd::stream_cmd_t& command)
         d_late |= instant_on(p.board) < deadline;
         d_skews[p.board] = position_at(instant_on(p.board)) - d_anchor;
     }
+    if (d_radio->air)
+        d_anchor_instant = std::ceil(d_anchor_instant * d_rate - early_arrival) / d_rate;
 }
 
 /// Moves the stream on, and with it the clock when nothing else paces that.
 void receiver::move_to(std::int64_t position)
 {
-    const std::int64_t length = d_playbacks.begin()->second.length();
+    const std::int64_t length =
+        d_radio->air ? never : d_playbacks.begin()->second.length();
     d_position = position;
     d_end = std::max(std::min({d_end, length, d_radio->args.stall_at.value_or(never)}),
                      position);
     d_radio->played_out = position >= length;
+    if (d_radio->air && d_position == d_end && !d_chained)
+        d_radio->air->hold(false);
     if (d_radio->args.realtime)
         return;
     if (d_position < d_end || d_chained)
@@ -139,16 +174,19 @@ stretch receiver::next_loss()
         const std::int64_t past = std::max<std::int64_t>(d_position - length, 0) / period;
         begin = std::min(begin, (past + 1) * period);
     }
-    const stretch recorded = d_playbacks.begin()->second.next_gap(d_position);
+    const stretch recorded = d_radio->air
+                                 ? stretch{never, never}
+                                 : d_playbacks.begin()->second.next_gap(d_position);
     const stretch planned =
         recorded.begin < begin ? recorded : stretch{begin, begin + length};
 
     // A late reader first gets what the buffer held. Sampling resumes once that is read.
+    // The air has written over it by then.
     if (args.realtime) {
         const std::int64_t now = arrived();
-        const std::int64_t full = d_position + std::llround(args.buffer * d_rate) + 1;
+        const std::int64_t full = d_position + buffered() + 1;
         if (now > full)
-            d_full_at = std::min(d_full_at, full);
+            d_full_at = std::min(d_full_at, d_radio->air ? d_position : full);
         if (d_full_at <= planned.begin && d_full_at != never)
             return {d_full_at, std::max(now, d_position)};
     }
@@ -163,8 +201,10 @@ std::size_t receiver::recv(const buffs_type& buffers,
 {
     using seconds = std::chrono::duration<double>;
     const auto called = std::chrono::steady_clock::now();
-    const std::int64_t wanted = one_packet ? std::min(capacity, d_packet) : capacity;
+    std::int64_t wanted = one_packet ? std::min(capacity, d_packet) : capacity;
     std::unique_lock lock(d_radio->mutex);
+    if (d_radio->air)
+        wanted = std::min(wanted, buffered() / 2 + 1);
     metadata.reset();
 
     while (!std::exchange(d_late, false)) {
@@ -193,13 +233,22 @@ std::size_t receiver::recv(const buffs_type& buffers,
             const std::int64_t goal =
                 std::min({d_position + wanted, d_end, lost.begin, retune});
             const std::int64_t ready = std::min(goal, arrived());
-            if (ready == goal || (wait <= 0 && ready > d_position)) {
+            // In lock step, the wall clock must not decide how the stream is cut up.
+            const bool cut_short =
+                wait <= 0 && !(d_radio->air && d_radio->air->in_lock_step());
+            if (ready == goal || (cut_short && ready > d_position)) {
                 const std::size_t count = ready - d_position;
                 deliver(buffers, count);
                 metadata.start_of_burst = d_position == d_anchor;
                 metadata.end_of_burst = ready == d_end && !d_chained;
                 move_to(ready);
                 return count;
+            }
+            if (d_radio->air) {
+                d_radio->air->await(instant_at(goal) - early_arrival / d_rate, wait,
+                                    lock);
+                if (wait > 0)
+                    continue;
             }
             wait = std::min(wait, (goal - ready) / d_rate);
         }
@@ -212,6 +261,19 @@ std::size_t receiver::recv(const buffs_type& buffers,
     }
     metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND;
     return 0;
+}
+
+/// One antenna's next `count` samples, with `reach` more on each side.
+const sample*
+receiver::load(port where, int antenna, std::size_t count, std::size_t reach)
+{
+    if (!d_radio->air)
+        return d_playbacks.at(where.board).channel(antenna);
+    // What lies ahead has not been heard yet, so a filter delays the stream.
+    d_from_air.resize(count + 2 * reach);
+    d_radio->air->read(antenna, std::llround(instant_at(d_position) * d_rate) - 2 * reach,
+                       d_from_air.data(), d_from_air.size());
+    return d_from_air.data();
 }
 
 void receiver::deliver(const buffs_type& buffers, std::size_t count)
@@ -228,7 +290,7 @@ void receiver::deliver(const buffs_type& buffers, std::size_t count)
         const int antenna =
             d_radio->connectors.try_emplace(d_ports[i].index, d_ports[i].index)
                 .first->second;
-        const sample* samples = d_playbacks.at(d_ports[i].board).channel(antenna);
+        const sample* samples = load(d_ports[i], antenna, count, reach);
         if (!d_response.empty()) {
             filtered.resize(count);
             for (std::size_t k = 0; k < count; k++)

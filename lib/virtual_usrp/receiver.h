@@ -10,11 +10,13 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 namespace gr::noncoherent::virtual_usrp {
 
-/// The receive streamer: plays the recording as the stream commands say.
+/// The receive streamer: plays the recording, or the shared air, as the stream commands
+/// say.
 ///
 /// Positions are those of `playback`. The first start
 /// plays from `skip`, and a later one from where the last stopped. An overflow moves the
@@ -43,9 +45,11 @@ private:
     double instant_at(std::int64_t position) const;
     std::int64_t position_at(double instant) const;
     std::int64_t arrived() const;
+    std::int64_t buffered() const;
     void start(const uhd::stream_cmd_t& command);
     void move_to(std::int64_t position);
     stretch next_loss();
+    const sample* load(port where, int antenna, std::size_t count, std::size_t reach);
     void deliver(const buffs_type& buffers, std::size_t count);
 
     std::shared_ptr<radio> d_radio;
@@ -53,7 +57,8 @@ private:
     bool d_sc16;
     std::size_t d_packet;
 
-    std::map<int, playback> d_playbacks; ///< by board
+    std::map<int, playback> d_playbacks; ///< by board; none on the air
+    std::vector<sample> d_from_air;
     std::map<int, std::int64_t> d_skews; ///< samples by which a board started late
 
     std::int64_t d_position;

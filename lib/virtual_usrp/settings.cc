@@ -2,6 +2,7 @@
 #include "virtual_usrp/settings.h"
 
 #include "support/require.h"
+#include "virtual_usrp/shared/air_file.h"
 
 #include <uhd/types/device_addr.hpp>
 #include <uhd/utils/log.hpp>
@@ -21,7 +22,8 @@ double to_number(const std::string& key, const std::string& text, double low, do
 {
     double value = 0;
     const char* const end = text.data() + text.size();
-    const auto parsed = std::from_chars(text.data(), end, value);
+    const bool plus = text.size() > 1 && text[0] == '+' && text[1] != '-';
+    const auto parsed = std::from_chars(text.data() + plus, end, value);
     require(parsed.ec == std::errc() && parsed.ptr == end,
             key + " must be a number, not '" + text + "'");
     return in_range(key, value, low, high);
@@ -121,7 +123,7 @@ settings::settings(const uhd::device_addr_t& address)
                 no_pps |= fault == 1;
                 no_lo_lock |= fault == 2;
             }
-        } else if (!only_names_device(key)) {
+        } else if (!parse_for_air(key, text) && !only_names_device(key)) {
             // Not an error: an address written for a real radio should still rehearse.
             UHD_LOGGER_WARNING(product) << "Ignoring the argument '" << key << "'";
         }
@@ -130,6 +132,52 @@ settings::settings(const uhd::device_addr_t& address)
         master_clock_rate = 125e6;
     require(overflow_every == 0 || overflow_every > overflow_length,
             "overflow_every must exceed overflow_length, or no sample would arrive");
+    complete_for_air(address);
+}
+
+/// Returns false for a key that is not about the air.
+bool settings::parse_for_air(const std::string& key, const std::string& text)
+{
+    if (key == "air") {
+        require(!text.empty(), "air needs a path, as in air=/dev/shm/air");
+        air = text;
+    } else if (key == "radio") {
+        require_range("the length of a radio's name", text.size(), 1, longest_name);
+        radio = text;
+    } else if (key == "ppm") {
+        ppm = to_number(key, text, -200, 200);
+    } else if (key == "loss") {
+        loss = to_number(key, text, -100, 200);
+    } else if (key == "delay") {
+        delay = to_number(key, text, least_delay, 1e5);
+    } else if (key == "angle") {
+        angle = to_number(key, text, -180, 180);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+void settings::complete_for_air(const uhd::device_addr_t& address)
+{
+    if (air.empty()) {
+        for (const char* key : {"radio", "ppm", "loss", "delay", "angle"})
+            if (address.has_key(key))
+                UHD_LOGGER_WARNING(product)
+                    << "Ignoring '" << key << "' without air=PATH";
+        return;
+    }
+    require(file.empty(),
+            "A radio hears either a file or the air: give only one of them");
+    require(mboards == 1, "A radio on the air has one motherboard");
+    realtime = true;
+    if (address.has_key("radio"))
+        return;
+    for (const std::string& key : address.keys())
+        if (key != "air" && key != "capture" && !only_names_device(key))
+            radio += (radio.empty() ? "" : ",") + key + "=" + address[key];
+    if (radio.empty())
+        radio = "radio";
 }
 
 } // namespace gr::noncoherent::virtual_usrp

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -14,6 +15,9 @@ namespace gr::noncoherent::virtual_usrp {
 
 /// The name under which the device logs, and signs its captures.
 inline constexpr const char* product = "Virtual USRP";
+
+/// Of a radio on a shared air, in bytes.
+inline constexpr std::size_t longest_name = 120;
 
 /// Whose peculiarities the device imitates. models.h has them.
 enum class model { none, b210, twinrx, n310 };
@@ -31,6 +35,13 @@ struct settings {
     bool loop = false;
     std::int64_t skip = 0;
     std::string capture;
+
+    std::string air;   ///< the path of a shared air, in place of `file`
+    std::string radio; ///< its name there
+    double ppm = 0;
+    double loss = 0;             ///< dB
+    std::optional<double> delay; ///< samples
+    std::optional<double> angle; ///< degrees
 
     model imitates = model::none;
     int mboards = 1;
@@ -50,6 +61,10 @@ struct settings {
     bool no_reference = false;
     bool no_pps = false;
     bool no_lo_lock = false;
+
+private:
+    bool parse_for_air(const std::string& key, const std::string& text);
+    void complete_for_air(const uhd::device_addr_t& address);
 };
 
 } // namespace gr::noncoherent::virtual_usrp

@@ -11,15 +11,22 @@ constexpr double stagger = 1.0 / 128;
 
 } // namespace
 
-timebase::timebase(const settings& args)
-    : d_paced(args.realtime), d_no_shared_pps(args.no_pps), d_boards(args.mboards)
+timebase::timebase(const settings& args, const air_port* air)
+    : d_air(air),
+      d_paced(args.realtime),
+      d_no_shared_pps(args.no_pps),
+      d_boards(args.mboards)
 {
     for (int board = 0; board < args.mboards; board++)
         d_boards[board].offset = uhd::time_spec_t(-stagger * board);
+    if (air)
+        set_time_now(0, uhd::time_spec_t(air->first_time()));
 }
 
 double timebase::running() const
 {
+    if (d_air)
+        return d_air->now();
     if (d_held)
         return d_base;
     const auto elapsed = std::chrono::steady_clock::now() - d_resumed;
@@ -67,8 +74,15 @@ std::optional<double> timebase::last_edge(int board)
 {
     if (d_boards[board].shared_pps && d_no_shared_pps)
         return std::nullopt;
-    const double phase = d_boards[board].shared_pps ? 0 : stagger * board;
-    return std::floor(now() - phase) + phase;
+    const double own_phase = d_air ? d_air->first_time() : stagger * board;
+    const double phase = d_boards[board].shared_pps ? 0 : own_phase;
+    return std::floor((now() - phase) / pps_period(board)) * pps_period(board) + phase;
+}
+
+/// A shared PPS marks the air's seconds, whatever the crystal counts in one.
+double timebase::pps_period(int board) const
+{
+    return d_air && d_boards[board].shared_pps ? d_air->crystal() : 1;
 }
 
 void timebase::set_time_now(int board, const uhd::time_spec_t& time)
@@ -81,8 +95,9 @@ void timebase::set_time_next_pps(int board, const uhd::time_spec_t& time)
 {
     offset(board); // an earlier request whose edge has passed still counts
     if (const auto edge = last_edge(board)) {
-        d_boards[board].next_offset_from = *edge + 1;
-        d_boards[board].next_offset = time - uhd::time_spec_t(*edge + 1);
+        const double next = *edge + pps_period(board);
+        d_boards[board].next_offset_from = next;
+        d_boards[board].next_offset = time - uhd::time_spec_t(next);
     }
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "virtual_usrp/air_port.h"
 #include "virtual_usrp/settings.h"
 
 #include <uhd/types/time_spec.hpp>
@@ -18,11 +19,13 @@ namespace gr::noncoherent::virtual_usrp {
 /// offsets, and only a shared PPS edge can make them equal.
 ///
 /// Instants follow the wall clock, except that a stream which is not paced holds the
-/// clock at its latest sample. Not thread-safe.
+/// clock at its latest sample. On a shared air they follow the air's time, as the radio's
+/// crystal counts it. Not thread-safe.
 class timebase
 {
 public:
-    explicit timebase(const settings& args);
+    /// `air` may be null.
+    timebase(const settings& args, const air_port* air);
 
     double now();
 
@@ -56,7 +59,9 @@ private:
     double running() const;
     const uhd::time_spec_t& offset(int board);
     std::optional<double> last_edge(int board);
+    double pps_period(int board) const;
 
+    const air_port* d_air;
     bool d_paced;
     bool d_no_shared_pps;
     std::vector<counter> d_boards;

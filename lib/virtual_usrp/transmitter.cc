@@ -35,7 +35,7 @@ transmitter::transmitter(std::shared_ptr<radio> shared,
     : d_radio(std::move(shared)),
       d_ports(std::move(ports)),
       d_sc16(sc16),
-      d_packet(packet),
+      d_packet(d_radio->air ? std::min(packet, ring_length / 2) : packet),
       d_capture(d_radio->args, d_ports.size())
 {
 }
@@ -99,6 +99,8 @@ std::size_t transmitter::send(const buffs_type& buffers,
 
     const auto& stalls = d_radio->args.underflow_at;
     for (std::size_t done = 0, length = 0; done < count && !d_dropping; done += length) {
+        if (d_radio->air && !wait_for_air(lock, timeout))
+            return done;
         length = std::min(d_packet, count - done);
         const auto stall = std::upper_bound(stalls.begin(), stalls.end(), d_taken);
         if (stall != stalls.end())
@@ -116,6 +118,8 @@ std::size_t transmitter::send(const buffs_type& buffers,
 bool transmitter::wait_for_room(std::unique_lock<std::mutex>& lock, double timeout)
 {
     const settings& args = d_radio->args;
+    if (d_radio->air)
+        return wait_for_air(lock, timeout);
     if (!args.realtime)
         return true;
     const double room = args.buffer + args.send_frames * d_packet / d_radio->tx_rate;
@@ -126,6 +130,28 @@ bool transmitter::wait_for_room(std::unique_lock<std::mutex>& lock, double timeo
     return wait <= timeout;
 }
 
+/// Waits until the air's queue has room for a packet.
+bool transmitter::wait_for_air(std::unique_lock<std::mutex>& lock, double timeout)
+{
+    using seconds = std::chrono::duration<double>;
+    const auto called = std::chrono::steady_clock::now();
+    while (!d_radio->air->has_room(d_packet, d_radio->args.buffer * d_radio->tx_rate)) {
+        if (seconds(std::chrono::steady_clock::now() - called).count() >= timeout)
+            return false;
+        lock.unlock();
+        std::this_thread::sleep_for(seconds(2 * air_step));
+        lock.lock();
+    }
+    return true;
+}
+
+/// On the air, every burst starts on a sample of the radio's own clock.
+double transmitter::on_grid(double instant) const
+{
+    return d_radio->air ? std::round(instant * d_radio->tx_rate) / d_radio->tx_rate
+                        : instant;
+}
+
 void transmitter::begin_burst(const uhd::tx_metadata_t& metadata)
 {
     if (!metadata.start_of_burst)
@@ -133,9 +159,10 @@ void transmitter::begin_burst(const uhd::tx_metadata_t& metadata)
     if (!metadata.has_time_spec && d_ports.size() > 1)
         fault("several channels with no time to align them");
     d_in_burst = true;
-    d_dropping = metadata.has_time_spec &&
-                 d_radio->clock.instant_of(d_ports[0].board, metadata.time_spec) <
-                     d_busy_until - 0.5 / d_radio->tx_rate;
+    d_dropping =
+        metadata.has_time_spec &&
+        on_grid(d_radio->clock.instant_of(d_ports[0].board, metadata.time_spec)) <
+            d_busy_until - 0.5 / d_radio->tx_rate;
     if (d_dropping)
         report_late(d_busy_until);
 }
@@ -151,6 +178,8 @@ void transmitter::end_burst()
     }
     if (d_sending)
         post(uhd::async_metadata_t::EVENT_CODE_BURST_ACK, d_busy_until);
+    if (d_radio->air)
+        d_radio->air->close_burst();
     d_faults.clear();
     d_in_burst = d_on_air = d_sending = false;
 }
@@ -185,7 +214,13 @@ void transmitter::take_packet(capture::block samples,
         samples[i].resize(count);
     }
     d_capture.write(samples);
-    d_busy_until += count / d_radio->tx_rate;
+    const double start = d_busy_until;
+    d_busy_until = on_grid(start + count / d_radio->tx_rate);
+    if (d_radio->air) {
+        d_radio->air->queue(start, d_busy_until, indices_of(d_ports), samples);
+        if (!d_radio->has_receiver)
+            d_radio->air->end_set_up();
+    }
 }
 
 /// Returns false for a packet that is late.
@@ -196,8 +231,10 @@ bool transmitter::start_sending(const std::optional<uhd::time_spec_t>& time,
     // Unpaced, only a time stamp or underflow_at puts silence between samples.
     const bool follows_on = !d_radio->args.realtime && (d_on_air || d_radio->bursts > 0);
     double instant = follows_on ? std::max(d_busy_until, arrival) : earliest;
+    if (d_radio->air && instant > d_busy_until) // the next step may be about to begin
+        instant = on_grid(instant + air_step);
     if (time) {
-        instant = d_radio->clock.instant_of(d_ports[0].board, *time);
+        instant = on_grid(d_radio->clock.instant_of(d_ports[0].board, *time));
         if (instant < earliest - 0.5 / d_radio->tx_rate) {
             report_late(earliest);
             return false;
@@ -220,6 +257,8 @@ bool transmitter::start_sending(const std::optional<uhd::time_spec_t>& time,
 void transmitter::report_late(double instant)
 {
     fault("late");
+    if (d_radio->air)
+        d_radio->air->count_late();
     UHD_LOG_FASTPATH("L")
     post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR, instant);
 }

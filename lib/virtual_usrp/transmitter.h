@@ -19,7 +19,8 @@ namespace gr::noncoherent::virtual_usrp {
 
 /// The transmit streamer: captures what a radio would put on the air, and checks each
 /// burst for what would spoil it there. A fault is logged, counted in the sensor
-/// `tx_faults`, and written in the burst's annotation.
+/// `tx_faults`, and written in the burst's annotation. On a shared air, the samples go
+/// there as well.
 ///
 /// It follows the FPGA's own rule. A packet's time counts only when nothing is being
 /// sent: at the start of a burst, and after an underflow or a late packet. A late packet
@@ -46,6 +47,8 @@ public:
 
 private:
     bool wait_for_room(std::unique_lock<std::mutex>& lock, double timeout);
+    bool wait_for_air(std::unique_lock<std::mutex>& lock, double timeout);
+    double on_grid(double instant) const;
     void begin_burst(const uhd::tx_metadata_t& metadata);
     void end_burst();
     void take_packet(capture::block samples, const std::optional<uhd::time_spec_t>& time);

@@ -11,6 +11,7 @@ void bind_tdd(py::module& module);
 void bind_grassmann(py::module& module);
 void bind_front_end(py::module& module);
 void bind_arrays(py::module& module);
+void bind_air(py::module& module);
 
 } // namespace gr::noncoherent
 
@@ -30,6 +31,7 @@ PYBIND11_MODULE(noncoherent_python, module)
     bind_front_end(module);
     bind_link(module);
     bind_channel(module);
+    bind_air(module);
     bind_simulation(module);
     bind_multiuser(module);
     bind_tdd(module);

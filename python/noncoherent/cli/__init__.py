@@ -14,6 +14,7 @@ COMMANDS = {
     "demo": "receive a file past a stronger interferer, and draw how",
     "tx": "turn files into a signal",
     "channel": "simulate what an antenna array hears of a signal",
+    "air": "join virtual USRPs through a simulated channel",
     "rx": "recover files from a signal",
     "inspect": "show what is in a recording, and what is wrong with it",
     "codebook": "design or examine codebooks for the grassmann scheme",

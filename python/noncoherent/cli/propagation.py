@@ -93,14 +93,10 @@ def add_emitter_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, (metavar, text) in PER_INPUT.items():
         each.add_argument(flag, type=numbers, metavar=metavar, help=text)
 
+
+def add_interferer_arguments(parser: argparse.ArgumentParser, kinds_help: str) -> None:
     other = parser.add_argument_group("interferers (one value, or one for each)")
-    other.add_argument(
-        "--interferer",
-        type=kinds,
-        metavar="KIND",
-        help="link (the same waveform with another link id; the default), "
-        f"{', '.join(KINDS[1:])}, or a one-channel recording, which is looped",
-    )
+    other.add_argument("--interferer", type=kinds, metavar="KIND", help=kinds_help)
     usual = nc.emitter()
     for flag, metavar, default, text in [
         ("db", "DB", None, "its power over the signal's (default: no interferer)"),
@@ -119,6 +115,9 @@ def add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     add_array_arguments(parser)
     add_path_arguments(parser)
     add_emitter_arguments(parser)
+    add_interferer_arguments(
+        parser, "link (the same waveform with another link id; the default), "
+        f"{', '.join(KINDS[1:])}, or a one-channel recording, which is looped")
 
 
 def given(args: argparse.Namespace, flag: str) -> list[Any]:

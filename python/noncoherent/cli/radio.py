@@ -80,7 +80,7 @@ def virtual_arguments(address: str) -> dict[str, str]:
 def is_live(args: argparse.Namespace) -> bool:
     """Whether the samples come from a radio that does not wait for the host."""
     virtual = virtual_arguments(args.usrp or "")
-    paced = virtual.get("realtime", "0") not in ("0", "false")
+    paced = "air" in virtual or virtual.get("realtime", "0") not in ("0", "false")
     return args.usrp is not None and (paced or not virtual)
 
 

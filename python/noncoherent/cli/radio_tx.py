@@ -73,7 +73,7 @@ def _settings(args: argparse.Namespace, channels: int) -> usrp.Settings:
     virtual = virtual_arguments(args.usrp)
     if capture := virtual.get("capture") or virtual.get("file"):
         refuse_overwriting_sigmf(capture, args.files)
-    if virtual and _is_endless(args) and "realtime" not in virtual:
+    if virtual and _is_endless(args) and not {"realtime", "air"} & set(virtual):
         # At the host's own speed, an endless capture would fill the disk in moments.
         return replace(settings, address=settings.address + ",realtime=1")
     return settings
