@@ -7,7 +7,6 @@ import random
 import tempfile
 from typing import Any, Iterator
 
-import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
@@ -33,23 +32,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
 
 
-def channel_options(seed: int, jammed: bool = True) -> dict[str, Any]:
+def channel_options(seed: int) -> dict[str, Any]:
     """An office, and a two-channel radio with the flaws of a real one."""
     signal, interferer = (nc.room("indoor", angle) for angle in ANGLES.values())
-    emitters = [nc.emitter("input", 0, signal, carrier_offset=3.3, clock_ppm=20)]
-    if jammed:
-        emitters.append(nc.emitter("noise", INTERFERER_DB, interferer))
+    emitters = [
+        nc.emitter("input", 0, signal, carrier_offset=3.3, clock_ppm=20),
+        nc.emitter("noise", INTERFERER_DB, interferer),
+    ]
     flaws = {"phase_error": 180, "skews": [0, 0.2], "image_rejection_db": 40, "adc_bits": 12}
     return {"num_antennas": ANTENNAS, "snr_db": SNR_DB, "emitters": emitters, "seed": seed, **flaws}
 
 
-def first_antenna(form: nc.waveform, payload: bytes, seed: int) -> dict[str, Any]:
-    """A few frames as antenna 0 hears them, for the picture."""
-    sent = nc.transmit(form, [payload[: 4 * form.payload_bytes]])
-    return {
-        name: nc.propagate(form, sent, **channel_options(seed, jammed))[0]
-        for name, jammed in (("with the interferer", True), ("without it", False))
-    }
+def stored(store: blocks.message_debug) -> list[dict[str, Any]]:
+    return [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
 
 
 def connect_link(graph: gr.top_block, form: nc.waveform, path: str, seed: int) -> Any:
@@ -103,8 +98,9 @@ def run(args: argparse.Namespace) -> int:
         files = {name: nc.file_receiver(os.path.join(folder, name)) for name in receivers}
         for name, receiver in receivers.items():
             graph.msg_connect(receiver, "packets", files[name], "packets")
-        monitor = blocks.message_debug()
-        graph.msg_connect(receivers["full receiver"], "monitor", monitor, "store")
+        frames, looks = blocks.message_debug(), blocks.message_debug()
+        graph.msg_connect(receivers["full receiver"], "monitor", frames, "store")
+        graph.msg_connect(receivers["full receiver"], "antennas", looks, "store")
         if not run_graph(graph):
             raise KeyboardInterrupt
 
@@ -113,10 +109,8 @@ def run(args: argparse.Namespace) -> int:
             with open(os.path.join(folder, "full receiver"), "rb") as arrived:
                 complete = arrived.read() == payload
         received = {name: file.progress().received for name, file in files.items()}
-        frames = monitor.num_messages()  # none, if this seed's room hides every frame
-        points = pmt.to_python(monitor.get_message(frames // 2))["after"] if frames else np.empty(0)
         shares = {name: count / FILE_BYTES for name, count in received.items()}
-        draw_demo(first_antenna(form, payload, args.seed), shares, points, picture)
+        draw_demo(stored(looks), stored(frames), shares, picture)
 
     result = {"complete": complete, "bytes": received, "plot": args.plot}
     print_result(args, result, describe(result))
