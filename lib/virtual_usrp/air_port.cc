@@ -73,7 +73,7 @@ air_port::air_port(const settings& args) : d_file(args.air)
 air_port::~air_port()
 {
     d_slot->ticket = 0;
-    d_file.header().wake.ring();
+    tell_air();
 }
 
 /// What the address leaves open is drawn from the name, so that every run is the same.
@@ -95,6 +95,13 @@ void air_port::describe(const settings& args)
     d_first_time = draw(0, 1000);
 }
 
+/// Only an air in lock step waits for its radios.
+void air_port::tell_air()
+{
+    if (in_lock_step())
+        d_file.header().wake.ring();
+}
+
 shared_side& air_port::side(direction way)
 {
     return way == direction::receive ? d_slot->receive : d_slot->transmit;
@@ -104,7 +111,7 @@ void air_port::hold(bool holds)
 {
     d_setting_up = false;
     d_slot->holds = holds;
-    d_file.header().wake.ring();
+    tell_air();
 }
 
 void air_port::end_set_up()
@@ -121,7 +128,7 @@ void air_port::await(double instant, double timeout, std::unique_lock<std::mutex
     d_slot->awaited = awaited;
     if (header.done * air_step >= awaited)
         return;
-    header.wake.ring();
+    tell_air();
     lock.unlock();
     d_slot->wake.wait(seen, timeout);
     lock.lock();
@@ -160,13 +167,13 @@ void air_port::queue(double instant,
     d_queued += count;
     d_slot->packets_put++;
     d_slot->burst_end = end / crystal();
-    d_file.header().wake.ring();
+    tell_air();
 }
 
 void air_port::close_burst()
 {
     d_slot->burst_end = no_open_burst;
-    d_file.header().wake.ring();
+    tell_air();
 }
 
 } // namespace gr::noncoherent::virtual_usrp

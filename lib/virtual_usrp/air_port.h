@@ -64,6 +64,7 @@ public:
 
 private:
     void describe(const settings& args);
+    void tell_air();
 
     air_file d_file;
     int d_index = 0;

@@ -95,6 +95,7 @@ void radio::post(uhd::async_metadata_t::event_code_t code,
 
 bool radio::next_event(uhd::async_metadata_t& event, double timeout)
 {
+    constexpr double longest_doze = 0.01; // an air may run faster than the wall clock
     using seconds = std::chrono::duration<double>;
     const auto called = std::chrono::steady_clock::now();
     std::unique_lock lock(mutex);
@@ -106,7 +107,8 @@ bool radio::next_event(uhd::async_metadata_t& event, double timeout)
                 args.realtime ? d_events.begin()->first - clock.now() : 0;
             if (early <= 0)
                 break;
-            wait = std::min(wait, air ? air_step : early); // the air keeps its own time
+            wait =
+                std::min(wait, air ? std::clamp(early, air_step, longest_doze) : early);
         }
         if (wait <= 0)
             return false;

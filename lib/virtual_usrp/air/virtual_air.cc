@@ -44,6 +44,13 @@ constexpr seconds burst_patience(5);
 /// All at once, it would make every radio's bursts late.
 constexpr double catch_up_speed = 1.5;
 
+/// How much of the time spent waiting for radios a paced air makes up for. A receiver
+/// that works in bursts, but keeps up on the whole, then does not slow it down.
+constexpr seconds lock_step_backlog(0.1);
+
+/// Going to sleep and waking cost as much as a small step's work.
+constexpr int steps_per_sleep = 2;
+
 /// Far less than a sample, and more than the rounding of a time.
 constexpr double time_tolerance = 1e-9;
 
@@ -202,21 +209,23 @@ private:
 
     void run()
     {
+        const auto ticks = [](seconds length) {
+            return std::chrono::round<wall_clock::duration>(length);
+        };
+        const seconds period(steps_per_sleep * air_step);
+        const seconds backlog = d_settings.lock_step ? lock_step_backlog : seconds(0);
         auto due = wall_clock::now(), earliest = due;
-        const auto step = std::chrono::round<wall_clock::duration>(seconds(air_step));
-        const auto quick_step =
-            std::chrono::round<wall_clock::duration>(step / catch_up_speed);
         while (true) {
             const uint32_t seen = d_header.wake.rings();
             if (d_closing)
                 return;
             if (!try_step()) {
                 d_header.wake.wait(seen, roll_call_period.count());
-                // Time that stood still for a reason is not made up for.
-                due = std::max(due, wall_clock::now() - step);
-            } else if (d_paced) {
-                due += step;
-                earliest = std::max(earliest + quick_step, wall_clock::now());
+                due = std::max(due, wall_clock::now() - ticks(backlog));
+            } else if (d_paced && d_steps % steps_per_sleep == 0) {
+                due += ticks(period);
+                earliest = std::max(earliest + ticks(period / catch_up_speed),
+                                    wall_clock::now());
                 std::this_thread::sleep_until(std::max(due, earliest));
             }
         }
