@@ -6,6 +6,7 @@
 #include <gnuradio/block_detail.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 
 namespace gr::noncoherent {
@@ -22,6 +23,13 @@ burst_writer::burst_writer(const waveform& format, size_t antennas, burst_style 
 void burst_writer::add_frame(size_t samples, bool more, const pmt::pmt_t& tx_time)
 {
     d_next = d_open ? d_zeros.lead : 0;
+    if (!d_open) {
+        d_period = d_next_period;
+        d_in_period = 0;
+    } else if (d_period > 0 && d_in_period + samples > d_period) {
+        d_pause = d_period - std::exchange(d_in_period, 0);
+    }
+    d_in_period += samples;
     // A length must be known at the start, and that of a longer burst is not.
     d_open = more && d_style.length_tag.empty();
     d_end = d_zeros.lead + samples + (d_open ? 0 : d_zeros.tail);
@@ -42,6 +50,12 @@ size_t burst_writer::fill_pause(output_planes out, size_t room) const
 size_t
 burst_writer::write(gr::block& owner, output_planes out, size_t offset, size_t room)
 {
+    if (const size_t zeros = std::min<uint64_t>(room, d_pause)) {
+        for (cfloat* plane : out)
+            std::fill_n(plane + offset, zeros, 0);
+        d_pause -= zeros;
+        return zeros;
+    }
     const size_t count = std::min(room, d_end - d_next);
     for (size_t port = 0; port < out.size() && count > 0; ++port) {
         const auto add_tag = [&](size_t at, const char* key, const pmt::pmt_t& value) {

@@ -7,6 +7,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,9 @@ class burst_writer
 {
 public:
     burst_writer(const waveform& format, size_t antennas, burst_style style);
+
+    /// See link_transmitter.h.
+    void set_grid_period(uint64_t period) { d_next_period = period; }
 
     /// Whether all of the last frame has been written.
     bool empty() const { return d_next == d_end; }
@@ -51,6 +55,9 @@ private:
     plane_buffer d_samples; ///< zeros, a frame, zeros
     size_t d_next = 0, d_end = 0;
     bool d_open = false;
+    uint64_t d_period = 0, d_next_period = 0; ///< of this burst's grid, and the next's
+    uint64_t d_in_period = 0; ///< samples of the period that frames have taken
+    uint64_t d_pause = 0;     ///< zeros still to go before the frame
     pmt::pmt_t d_time;
 };
 

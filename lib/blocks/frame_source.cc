@@ -5,6 +5,8 @@
 #include <gnuradio/noncoherent/ladder.h>
 
 #include <cmath>
+#include <cstdint>
+#include <string>
 
 namespace gr::noncoherent {
 
@@ -40,6 +42,16 @@ void frame_source::set_mode(int mode)
 void frame_source::set_queue_limit(double seconds)
 {
     d_limit.seconds = in_range("the queue limit in seconds", seconds, 0, 1e6);
+}
+
+void frame_source::set_grid_period(std::uint64_t period)
+{
+    const std::lock_guard lock(d_mutex);
+    const size_t frame = d_transmitter->frame().frame_samples();
+    require(period == 0 || period >= frame,
+            "a grid's period of " + std::to_string(period) +
+                " samples cannot hold a frame of " + std::to_string(frame));
+    d_bursts.set_grid_period(period);
 }
 
 /// A command is a mode, or a dictionary or a pair with "mode", "order" or "code_rate".

@@ -28,6 +28,7 @@ public:
     void set_rate(int order, double code_rate) final;
     void set_mode(int mode) final;
     void set_queue_limit(double seconds) final;
+    void set_grid_period(std::uint64_t period) final;
     std::uint64_t frames_sent() const final { return d_frames; }
     std::uint64_t packets_dropped() const final { return d_limit.dropped; }
 
@@ -51,7 +52,7 @@ private:
 
     const pmt::pmt_t d_rate = pmt::mp("rate");
     std::shared_ptr<frame_transmitter> d_transmitter;
-    std::mutex d_mutex; ///< guards the transmitter, whose rate any thread may set
+    std::mutex d_mutex; ///< guards what any thread may set: the rate and the grid
     queue_limit d_limit;
     user_queues d_queues;
     burst_writer d_bursts;

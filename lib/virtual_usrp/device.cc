@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The device that UHD makes for "type=virtual", and its registration.
 #include "support/require.h"
+#include "virtual_usrp/models.h"
 #include "virtual_usrp/properties.h"
 #include "virtual_usrp/receiver.h"
 #include "virtual_usrp/transmitter.h"
@@ -68,12 +69,17 @@ public:
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
     {
-        return make_streamer<receiver>(d_receive, args);
+        auto made = make_streamer<receiver>(d_receive, args, channels_of(d_sending));
+        d_receiving = made;
+        return made;
     }
 
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override
     {
-        return make_streamer<transmitter>(d_transmit, args);
+        auto made =
+            make_streamer<transmitter>(d_transmit, args, channels_of(d_receiving));
+        d_sending = made;
+        return made;
     }
 
     bool recv_async_msg(uhd::async_metadata_t& event, double timeout) override
@@ -83,8 +89,16 @@ public:
 
 private:
     template <typename Streamer>
-    std::shared_ptr<Streamer> make_streamer(const side& which,
-                                            const uhd::stream_args_t& args)
+    static std::size_t channels_of(const std::weak_ptr<Streamer>& streamer)
+    {
+        const auto alive = streamer.lock();
+        return alive ? alive->get_num_channels() : 0;
+    }
+
+    /// `opposite` is the number of channels that stream the other way.
+    template <typename Streamer>
+    std::shared_ptr<Streamer>
+    make_streamer(const side& which, const uhd::stream_args_t& args, std::size_t opposite)
     {
         if (!which.problem.empty())
             throw uhd::runtime_error(which.problem);
@@ -92,6 +106,8 @@ private:
         const auto packet =
             in_range("spp", args.args.cast("spp", default_packet), 1, 1e6);
         const std::vector<port> ports = find_ports(*_tree, which, args.channels);
+        if (d_radio->args.imitates == model::b210)
+            require_b210_duplex(ports.size(), opposite);
         const std::lock_guard lock(d_radio->mutex);
         d_radio->streamed_channels = std::max(d_radio->streamed_channels, ports.size());
         d_radio->choose_master_clock(which.receives ? d_radio->rx_rate
@@ -105,6 +121,8 @@ private:
     std::shared_ptr<radio> d_radio;
     side d_receive;
     side d_transmit;
+    std::weak_ptr<receiver> d_receiving;
+    std::weak_ptr<transmitter> d_sending;
 };
 
 /// Answers only when asked for by type, so that it never stands in for a real radio.

@@ -25,6 +25,13 @@ double b210_master_clock(double rate, std::size_t channels)
     return multiple * rate;
 }
 
+void require_b210_duplex(std::size_t one_way, std::size_t other_way)
+{
+    if (one_way > 0 && other_way > 0 && one_way != other_way)
+        throw uhd::runtime_error("A B210 cannot receive on two channels and send on one, "
+                                 "nor the reverse");
+}
+
 std::vector<float> decimator_response(int decimation)
 {
     int cic = decimation;

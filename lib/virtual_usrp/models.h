@@ -12,6 +12,10 @@ namespace gr::noncoherent::virtual_usrp {
 /// uhd::value_error if even the rate itself is too much.
 double b210_master_clock(double rate, std::size_t channels);
 
+/// A B210 runs one channel or two, in both directions alike. Throws uhd::runtime_error
+/// for streamers that would have two in one direction and one in the other.
+void require_b210_duplex(std::size_t one_way, std::size_t other_way);
+
 /// The response of an N310's down-converter, as symmetric taps at the output rate. It
 /// divides by two in up to three flat half-band filters, and leaves the rest of
 /// `decimation` to a fourth-order CIC filter, whose droop nothing corrects.

@@ -17,17 +17,23 @@ import re
 import time
 import warnings
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Callable, Iterator, Optional, Sequence
 
 import pmt
 from gnuradio import blocks, gr, uhd
+
+from .address import address_arguments
 
 Block = Any  # uhd.usrp_source or uhd.usrp_sink
 Warn = Callable[[str], None]
 
 LOCK_SECONDS = 3.0
 START_SECONDS = 0.2  # time for a start command to reach every motherboard
+
+# A B210 queues 16 packets each way by default, which is some 13 ms of two channels at 1.25 MS/s.
+# A sink that is handed a burst further ahead than its queue reaches blocks.
+B210_QUEUES = {"num_send_frames": 512, "num_recv_frames": 512}
 
 
 class RadioError(ValueError):
@@ -96,20 +102,62 @@ def open_sink(settings: Settings, warn: Warn = warnings.warn) -> Block:
     return sink
 
 
-def connect_in_step(graph: gr.top_block, outputs: Sequence[Any], sink: Block) -> None:
+def open_duplex(receive: Settings, send: Settings,
+                warn: Warn = warnings.warn) -> tuple[Block, Block]:
+    """The source and the sink of one radio that receives and sends at once.
+
+    A B210 cannot receive on two channels and send on one. Its sink then gets the other
+    channel too, at the lowest gain, and connect_duplex_sink() keeps that silent.
+    """
+    given = address_arguments(receive.address)
+    if given.get("type") == "b200":  # only the first to open a radio sets these
+        receive = replace(receive, address=receive.address + "".join(
+            f",{key}={value}" for key, value in B210_QUEUES.items() if key not in given))
+    source = open_source(receive, warn)
+    if "b210" in (source.get_usrp_info(0)["mboard_id"].lower(), given.get("model")):
+        if len(receive.channels) < len(send.channels):
+            raise RadioError("a B210 that sends on two channels must receive on both: "
+                             "use the channels 0,1")
+        if len(send.channels) < len(receive.channels):
+            spare = next(each for each in receive.channels if each not in send.channels)
+            send = replace(send, channels=[*send.channels, spare],
+                           gain=[*send.gain, 0.0] if send.gain else ())
+    return source, open_sink(send, warn)
+
+
+def connect_duplex_sink(graph: gr.top_block, outputs: Sequence[Any], sink: Block) -> None:
+    """Connects `outputs` to the sink's first channels, and zeros to any that are left."""
+    spare = [blocks.null_source(gr.sizeof_gr_complex) for _ in range(_ports(sink) - len(outputs))]
+    for port, output in enumerate([*outputs, *spare]):
+        graph.connect(output, (sink, port))
+
+
+def connect_in_step(graph: gr.top_block, outputs: Sequence[Any], sink: Block,
+                    timed: bool = False) -> None:
     """Connects one burst without pauses to the sink's channels, and keeps them in step.
 
     After an underflow or a late start, a radio drops timed packets until the host has caught
     up, and its channels go on together. Without times, each would restart by itself.
+    `timed` does the same for a single channel, which must keep in step with other radios.
     """
     outputs = list(outputs)
-    if len(outputs) > 1:
+    if timed or len(outputs) > 1:
         gate = blocks.tag_gate(gr.sizeof_gr_complex)
         gate.set_single_key("tx_sob")
         graph.connect(outputs[0], gate)  # the sink reads only the first channel's tags
         outputs[0] = gate
     for port, output in enumerate(outputs):
         graph.connect(output, (sink, port))
+
+
+def start_on_pps(sink: Block, lead: float) -> None:
+    """Makes the sink start on the first PPS edge that is at least `lead` seconds away.
+
+    It must have been opened with an external or GPSDO time source, so that its seconds begin
+    on the edges.
+    """
+    sink.set_start_time(uhd.time_spec_t(
+        float(math.ceil(sink.get_time_now().get_real_secs() + lead))))
 
 
 def start_streaming(source: Block) -> None:
@@ -247,8 +295,12 @@ def _choose(what: str, name: str, offered: Sequence[str]) -> str:
 
 
 def _locks(read: Callable[[], Any]) -> bool:
+    return _comes_true(lambda: read().to_bool())
+
+
+def _comes_true(condition: Callable[[], bool]) -> bool:
     deadline = time.monotonic() + LOCK_SECONDS
-    while not read().to_bool():
+    while not condition():
         if time.monotonic() > deadline:
             return False
         time.sleep(0.05)
@@ -302,11 +354,14 @@ def _set_front_end(block: Block, port: int, settings: Settings, warn: Warn,
 
 def _align_to_pps(block: Block) -> None:
     """Zeroes the time of every motherboard on one PPS edge, and checks that it took."""
+    began = time.monotonic()
     try:
         block.set_time_unknown_pps(uhd.time_spec_t(0.0))
     except RuntimeError as error:
         raise RadioError(f"motherboard 0 sees no PPS from its {block.get_time_source(0)} "
                          "time source: check the cable") from error
+    # UHD sleeps for just the second that the edge should take, which may not be quite enough.
+    _comes_true(lambda: block.get_time_now().get_real_secs() < time.monotonic() - began)
     boards = range(block.get_num_mboards())
     for _ in range(3):  # an edge may fall between two of the readings
         edges = [block.get_time_last_pps(board).get_real_secs() for board in boards]

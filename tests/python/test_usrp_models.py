@@ -156,3 +156,20 @@ def test_an_n310_droops_at_an_odd_ratio_and_the_warning_names_a_better_rate(
     assert 20 * np.log10(abs(heard[0, 1000])) == pytest.approx(edge_db, abs=0.1)
     usrp.open_sink(usrp.Settings(address(model="n310"), 1e9, rate), said.append)
     assert len(said) == 2 * warnings and all("1.25 MS/s" in text for text in said)
+
+
+def test_a_b210_receives_on_two_channels_only_beside_two_that_send(tmp_path):
+    where = address(model="b210", air=tmp_path / "air")
+    receive = usrp.Settings(where, 2.41e9, 1.25e6, (0, 1))
+    send = usrp.Settings(where, 2.47e9, 1.25e6, (1,), [50])
+    source = usrp.open_source(receive)
+    with pytest.raises(usrp.RadioError, match="cannot receive on two channels and send on one"):
+        usrp.open_sink(send)
+    del source
+
+    source, sink = usrp.open_duplex(receive, send)
+    assert [sink.get_gain(port) for port in range(2)] == [50, 0]
+    graph = gr.top_block()
+    usrp.connect_duplex_sink(graph, [blocks.vector_source_c([0.5] * 100)], sink)
+    graph.run()
+    assert sink.get_mboard_sensor("tx_bursts").to_int() == 1

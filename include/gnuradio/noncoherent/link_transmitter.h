@@ -54,6 +54,12 @@ public:
     /// at the start, PDUs are dropped only once 256 MB of a user's are waiting.
     virtual void set_queue_limit(double seconds) = 0;
 
+    /// Keeps a burst's frames on a grid that starts anew every `period` samples: zeros go
+    /// before a frame that would run over the end of a period. Radios that start their
+    /// bursts on any edges of one PPS, with a period of one second, then send their
+    /// frames together. It holds from the next burst on; 0, as at the start, is no grid.
+    virtual void set_grid_period(std::uint64_t period) = 0;
+
     virtual std::uint64_t frames_sent() const = 0;
 
     /// By either limit.

@@ -6,6 +6,7 @@
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/sync_block.h>
 
+#include <cstdint>
 #include <vector>
 
 /// The methods that the transmitters of all schemes share, and likewise the receivers.
@@ -28,6 +29,13 @@ auto transmitter_class(py::module& module, const char* name, const char* doc)
             "set_queue_limit",
             [](Block& self, double seconds) { self.set_queue_limit(seconds); },
             "seconds"_a, "Drops each PDU that has waited this long; 0 for no limit.")
+        .def(
+            "set_grid_period",
+            [](Block& self, std::uint64_t period) { self.set_grid_period(period); },
+            "period"_a,
+            "Starts a burst's frames anew every so many samples, such as each second of "
+            "a "
+            "PPS; 0 for never.")
         .def("frames_sent", [](const Block& self) { return self.frames_sent(); })
         .def(
             "packets_dropped", [](const Block& self) { return self.packets_dropped(); },

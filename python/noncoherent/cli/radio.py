@@ -6,6 +6,7 @@ import importlib.util
 import sys
 from typing import TYPE_CHECKING, Any
 
+from ..address import address_arguments
 from .options import number, numbers, whole_number
 from .report import counted
 from .units import hertz
@@ -52,10 +53,14 @@ def add_radio_arguments(parser: argparse.ArgumentParser, receiving: bool) -> Non
             ("--duration", _seconds, "S", "how long to listen (default: until the file is whole)"),
             ("--record", str, "OUT.sigmf-meta", "also save the samples"),
         ]
-    parser.set_defaults(radio_options=[
-        group.add_argument(flag, type=kind, metavar=metavar, help=text)
-        for flag, kind, metavar, text in options
-    ])
+    added = [group.add_argument(flag, type=kind, metavar=metavar, help=text)
+             for flag, kind, metavar, text in options]
+    if not receiving:
+        added.append(group.add_argument(
+            "--on-pps", action="store_true", default=None,
+            help="send frames at the same times as other radios on the same 10 MHz and PPS, "
+            "for --only-user (both sources then default to external)"))
+    parser.set_defaults(radio_options=added)
 
 
 def wants_radio(args: argparse.Namespace, alternative: str, given: bool) -> bool:
@@ -72,8 +77,7 @@ def wants_radio(args: argparse.Namespace, alternative: str, given: bool) -> bool
 
 def virtual_arguments(address: str) -> dict[str, str]:
     """The arguments of an address, if it names the virtual USRP; otherwise none."""
-    pairs = (item.partition("=") for item in address.split(","))
-    arguments = {key.strip(): value.strip() for key, _, value in pairs}
+    arguments = address_arguments(address)
     return arguments if arguments.get("type") == "virtual" else {}
 
 

@@ -19,6 +19,7 @@ from .report import INTERRUPTED, SUCCESS, counted, print_result, warn
 MOST_QUEUED_SAMPLES = 1 << 24  # more than the host's transfers and a USRP's memory hold
 REPORT_SECONDS = 2.0  # for a report from the radio to arrive
 ALIGNED_START_SECONDS = 0.5  # for the flowgraph to start and make its first frame
+RATE_TOLERANCE = 1e-3  # samples a second, by which the frames would slide against the PPS
 
 
 class _Reports:
@@ -65,11 +66,29 @@ def _is_endless(args: argparse.Namespace) -> bool:
     return bool(args.repeat == 0 or args.test and not args.frames)
 
 
+def _with_shared_reference(settings: usrp.Settings, args: argparse.Namespace) -> usrp.Settings:
+    if args.stream:
+        raise ValueError("--on-pps needs frames without pauses: files or --test, not --stream")
+    if "internal" in (settings.clock_source, settings.time_source):
+        raise ValueError("--on-pps needs a shared clock and PPS: neither source can be internal")
+    return replace(settings, clock_source=settings.clock_source or "external",
+                   time_source=settings.time_source or "external")
+
+
+def _keep_to_pps(transmitter: Any, rate: float) -> None:
+    """No radio can tell which edge of a PPS is which, so the frames start anew at each."""
+    if abs(rate - round(rate)) > RATE_TOLERANCE:
+        raise ValueError(f"--on-pps needs a whole number of samples a second, not {rate:.3f}")
+    transmitter.set_grid_period(round(rate))
+
+
 def _settings(args: argparse.Namespace, channels: int) -> usrp.Settings:
     settings = chosen_settings(args, channels)
     if len(settings.channels) != channels:
         raise ValueError(f"this signal takes {counted(channels, 'channel')}, "
                          f"but --channels names {len(settings.channels)}")
+    if args.on_pps:
+        settings = _with_shared_reference(settings, args)
     virtual = virtual_arguments(args.usrp)
     if capture := virtual.get("capture") or virtual.get("file"):
         refuse_overwriting_sigmf(capture, args.files)
@@ -86,9 +105,12 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
     with logs_on_stderr():
         sink = usrp.open_sink(settings, warn)
     radio = announce(sink, settings)
-    usrp.connect_in_step(graph, outputs, sink)  # the files go out as one burst
+    usrp.connect_in_step(graph, outputs, sink, args.on_pps)  # the files go out as one burst
     reports = _Reports(graph, sink)
-    if len(outputs) > 1:
+    if args.on_pps:
+        _keep_to_pps(outputs[0][0], radio["rate"])
+        usrp.start_on_pps(sink, ALIGNED_START_SECONDS)
+    elif len(outputs) > 1:
         sink.set_start_time(sink.get_time_now() + uhd.time_spec_t(ALIGNED_START_SECONDS))
 
     def status() -> str:
@@ -108,9 +130,9 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
     if not stopped:
         # Closing the device would cut off the samples that are still queued.
         queued = min(sink.nitems_read(0), MOST_QUEUED_SAMPLES) / radio["rate"]
+        start = ALIGNED_START_SECONDS + (1 if args.on_pps else 0)
         with logs_on_stderr():
-            ended = reports.await_burst_end(
-                len(outputs), ALIGNED_START_SECONDS + queued + REPORT_SECONDS)
+            ended = reports.await_burst_end(len(outputs), start + queued + REPORT_SECONDS)
         if not ended:
             warn("the USRP did not acknowledge the end of the burst, which may not have been sent")
 
