@@ -14,6 +14,7 @@ import pytest
 from flow import command, gaussian
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent.simulation import Tally
+from numpy_room import qpsk_bits
 from scipy.special import logsumexp
 
 POINT = "sim eigen --modes 0.5,0.5 --ebn0 5.4 --coded-bits 8000".split()
@@ -151,6 +152,36 @@ def test_intervals_hold_the_true_rate_when_errors_come_in_bursts():
         covered += low < 1e-3 < high
     assert 0.91 < covered / 300 < 0.99
     assert Tally.of([{"fer": 0}] * 100).rate_interval("fer") == pytest.approx((0, 0.037), abs=1e-3)
+
+
+@pytest.mark.parametrize("levels", [[], [30], [70, 10]])
+def test_the_coherent_bound_is_that_of_the_channel_that_propagate_draws(levels):
+    form, angles = nc.waveform(), (-10, 35, -60)
+
+    def scene(others):
+        kinds = zip(["input", others, others], [0, *levels], angles)
+        emitters = [nc.emitter(kind, db, nc.room("indoor", angle, 40)) for kind, db, angle in kinds]
+        return dict(num_antennas=3, emitters=emitters, phase_error=180, skews=[0, 1.5, -3], seed=4)
+
+    def response(emitter):
+        impulse = np.zeros((1 + len(levels), 256))
+        impulse[emitter, 64] = 1
+        heard = nc.propagate(form, impulse, snr_db=200, **scene("input")).astype(complex)
+        return np.fft.fft(heard)[:, np.r_[-100:0, 1:101]].T[..., None]
+
+    own, *others = map(response, range(1 + len(levels)))
+    disturbance = np.eye(3)[None] / 2 + sum(g @ g.conj().swapaxes(1, 2) for g in others)
+    sinr = np.sum(own.conj() * np.linalg.solve(disturbance, own), (1, 2)).real
+    bits = nc.coherent_bound(form, snr_db=10 * np.log10(2), **scene("noise"))
+    assert 0.5 < bits < 1.98 and bits == pytest.approx(np.mean(qpsk_bits(sinr)), abs=1e-3)
+
+
+def test_the_coherent_bound_without_echoes_is_the_capacity_of_qpsk():
+    clear = [nc.emitter(clusters=nc.room("sight"))]
+    # BPSK carries half a bit from an Eb/N0 of 0.187 dB.
+    assert nc.coherent_bound(nc.waveform(), 1, 0.187, clear) == pytest.approx(1, abs=1e-3)
+    with pytest.raises(ValueError, match="kind"):
+        nc.coherent_bound(nc.waveform(), 1, 0, clear + [nc.emitter("tone")])
 
 
 def test_a_point_stops_on_errors_alike_for_any_number_of_workers():

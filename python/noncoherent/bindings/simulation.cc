@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "channel_keywords.h"
 
+#include <gnuradio/noncoherent/coherent_bound.h>
 #include <gnuradio/noncoherent/simulation.h>
 
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -127,6 +130,14 @@ void bind_simulation(py::module& module)
         "emitters"_a, "frames"_a = 1, "informed"_a = false, releasing_gil(),
         "Bursts of the whole eigen link through an uncalibrated array_channel: fer, "
         "detected and goodput of each.");
+
+    with_channel_keywords<const waveform&>(
+        &coherent_bound, [&](auto function, auto... keywords) {
+            module.def("coherent_bound", std::move(function), "waveform"_a, keywords...,
+                       "The bits, from 0 to 2, that a QPSK symbol carries to a receiver "
+                       "that is told every path. It takes array_channel's arguments; the "
+                       "first emitter is the signal, and the others interfere.");
+        });
 }
 
 } // namespace gr::noncoherent
