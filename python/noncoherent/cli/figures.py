@@ -5,6 +5,7 @@ import argparse
 import csv
 import io
 import os
+import textwrap
 from typing import Any
 
 from ..figures import Drawing, all_figures
@@ -13,13 +14,19 @@ from .outputs import replacing
 from .report import SUCCESS, add_json_argument, print_result
 from .running import add_runner_arguments, open_runner, provenance
 
+PAPERS = """\
+A name that ends in a number redraws that figure of the paper behind the scheme.
+The pages in docs/papers/ cite the papers, and compare the results."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.epilog = "figures:\n" + "\n".join(
-        f"  {name:<24}{(draw.__doc__ or '').splitlines()[0]}"
+    lines = [
+        textwrap.fill((draw.__doc__ or "").splitlines()[0], 79, initial_indent=f"  {name:<20}",
+                      subsequent_indent=" " * 22)
         for name, draw in all_figures().items()
-    )
+    ]
+    parser.epilog = "\n".join(["figures:", *lines, "", PAPERS])
     parser.add_argument("names", metavar="NAME", nargs="+", help="figures to draw, or all")
     parser.add_argument(
         "-o", "--output", metavar="FOLDER", default="figures", help="default: %(default)s"

@@ -21,7 +21,7 @@ def decibels(power: float) -> float:
 
 
 def gain(runner: Runner, quick: bool) -> Drawing:
-    """paper 001, Figure 2: beamforming gain against the number of modes"""
+    """Jacobsen et al., Figure 2: beamforming gain against the number of modes"""
     drawing = Drawing(new_figure(6, 3.8))
     axes = drawing.figure.subplots()
     for (name, angles), colour in zip(CLUSTERS.items(), COLOURS):
@@ -77,7 +77,7 @@ def against_capacity(
 
 
 def clusters(runner: Runner, quick: bool) -> Drawing:
-    """paper 001, Figure 3: capacity and error rates with one and two clusters"""
+    """Jacobsen et al., Figure 3: capacity and error rates with one and two clusters"""
     drawing = Drawing(new_figure(13, 4))
     capacity, *errors = drawing.figure.subplots(1, 3)
     grid = steps(-15, 6, 3)
@@ -100,7 +100,7 @@ def clusters(runner: Runner, quick: bool) -> Drawing:
 
 
 def equal_modes(runner: Runner, quick: bool) -> Drawing:
-    """paper 001, Figure 4: error rates with one, two and three equal modes"""
+    """Jacobsen et al., Figure 4: error rates with one, two and three equal modes"""
     drawing = Drawing(new_figure(7.5, 4.2))
     axes = drawing.figure.subplots()
     channels = {f"L = {count}": [1 / count] * count for count in (1, 2, 3)}
@@ -110,7 +110,7 @@ def equal_modes(runner: Runner, quick: bool) -> Drawing:
 
 
 def ideal_mmse(runner: Runner, quick: bool) -> Drawing:
-    """paper 001, Figure 6: the SIR of ideal MMSE against the interferer's angle"""
+    """Jacobsen et al., Figure 6: the SIR of ideal MMSE against the interferer's angle"""
     drawing = Drawing(new_figure(6, 3.8))
     axes = drawing.figure.subplots()
     angles = steps(0, 90, 5)
@@ -129,7 +129,7 @@ def ideal_mmse(runner: Runner, quick: bool) -> Drawing:
 
 
 def dmmse(runner: Runner, quick: bool) -> Drawing:
-    """paper 001, Figure 7: DMMSE against an equal interferer 45 degrees away"""
+    """Jacobsen et al., Figure 7: DMMSE against an equal interferer 45 degrees away"""
     drawing = Drawing(new_figure(9, 4.2))
     axes = drawing.figure.subplots()
     powers = mode_powers(10, [0])

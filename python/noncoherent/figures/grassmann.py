@@ -57,7 +57,7 @@ def rate_region(
 
 
 def figure_1(runner: Runner, quick: bool) -> Drawing:
-    """Figure 1 of Roger et al.: superposition's rate region, and time sharing's"""
+    """Roger et al., Figure 1: superposition's rate region, and time sharing's"""
     drawing = Drawing(new_figure(5, 5.4))
     axes = drawing.figure.subplots()
     curves = {name: (PLAIN, DETECTORS[name], style) for name, style in zip(DETECTORS, STYLES)}
@@ -68,7 +68,7 @@ def figure_1(runner: Runner, quick: bool) -> Drawing:
 
 
 def figure_2(runner: Runner, quick: bool) -> Drawing:
-    """Figure 2 of Roger et al.: a stronger user's signal helps a weaker one"""
+    """Roger et al., Figure 2: a stronger user's signal helps a weaker one"""
     drawing = Drawing(new_figure(6.5, 4))
     axes = drawing.figure.subplots()
     grid = steps(-10, 30, 2.5)

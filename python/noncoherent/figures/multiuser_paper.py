@@ -16,7 +16,7 @@ UEP: dict[str, Any] = {"receiver": "paper", "constellation": "uep"}
 
 
 def constellations(runner: Runner, quick: bool) -> Drawing:
-    """multiuser, Figure 2: the users' steps and their sums"""
+    """Baeza et al., Figure 2: the users' steps and their sums"""
     drawing = Drawing(new_figure(12, 6.2))
     designs = {"UEP": (2, "uep"), "EEP": (2, "eep"), "Rotated": (2, "rotated")}
     designs["Rotated, three users"] = 3, "rotated"
@@ -87,7 +87,7 @@ def exit_panel(
 
 
 def exit_uep(runner: Runner, quick: bool) -> Drawing:
-    """multiuser, Figure 3: EXIT charts of the two UEP users"""
+    """Baeza et al., Figure 3: EXIT charts of the two UEP users"""
     drawing = Drawing(new_figure(10, 4.6))
     for user, axes in enumerate(drawing.figure.subplots(1, 2)):
         title = f"UEP user {user}, 0 dB"
@@ -99,7 +99,7 @@ def exit_uep(runner: Runner, quick: bool) -> Drawing:
 
 
 def exit_eep(runner: Runner, quick: bool) -> Drawing:
-    """multiuser, Figure 4: EXIT charts with EEP, for the paper's receiver and the joint one"""
+    """Baeza et al., Figure 4: EXIT charts with EEP, for the paper's receiver and the joint one"""
     drawing = Drawing(new_figure(10, 4.6))
     left, right = drawing.figure.subplots(1, 2)
     counts, walks = (28, 60, 95, 210, 350), {0.5: 95, 0.9: 350}
@@ -157,7 +157,7 @@ def arrays(first: int) -> list[int]:
 
 
 def low_rate(runner: Runner, quick: bool) -> Drawing:
-    """multiuser, Figure 5: EEP and UEP at rate 1/10"""
+    """Baeza et al., Figure 5: EEP and UEP at rate 1/10"""
     uplink: dict[str, Any] = {"antennas": 50, "rate": 0.1}
     curves = {
         "EEP": Curve(steps(4.5, 10, 0.3), {**PAPER, **uplink}, BLUE),
@@ -172,7 +172,7 @@ def low_rate(runner: Runner, quick: bool) -> Drawing:
 
 
 def iterations(runner: Runner, quick: bool) -> Drawing:
-    """multiuser, Figure 6: BER against antennas, by rate and iterations"""
+    """Baeza et al., Figure 6: BER against antennas, by rate and iterations"""
     curves = {}
     for rate, first, counts, colour in (0.5, 70, (4, 12), BLUE), (0.9, 250, (4, 5), RED):
         for count, line in zip(counts, ("--", "-")):
@@ -186,7 +186,7 @@ def iterations(runner: Runner, quick: bool) -> Drawing:
 
 
 def symbol_errors(runner: Runner, quick: bool) -> Drawing:
-    """multiuser, Figure 7: SER against antennas"""
+    """Baeza et al., Figure 7: SER against antennas"""
     curves = {
         "EEP": Curve(arrays(70), PAPER, BLUE),
         "UEP user 0": Curve(arrays(28), UEP, GREEN),
@@ -197,7 +197,7 @@ def symbol_errors(runner: Runner, quick: bool) -> Drawing:
 
 
 def coherent(runner: Runner, quick: bool) -> Drawing:
-    """multiuser, Figure 8: against coherent combining that spends a third on pilots"""
+    """Baeza et al., Figure 8: against coherent combining that spends a third on pilots"""
     uplink: dict[str, Any] = {"antennas": 90, "rate": 0.2}
     mrc: dict[str, Any] = {"receiver": "coherent", "antennas": 90, "rate": 0.3}
     curves = {

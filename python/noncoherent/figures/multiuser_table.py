@@ -60,7 +60,7 @@ def least_antennas(
 
 
 def table(runner: Runner, quick: bool) -> Drawing:
-    """multiuser, Table I: antennas by rate and SNR, beside the published ones"""
+    """Baeza et al., Table I: antennas by rate and SNR, beside the published ones"""
     drawing = Drawing(new_figure(12.5, 4.8))
     entries = [[f"{rate:.2f}"] for rate in PUBLISHED]
     headings, misses = ["rate"], []

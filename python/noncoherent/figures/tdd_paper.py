@@ -58,7 +58,7 @@ def trainings(quick: bool) -> int:
 
 
 def against_snr(runner: Runner, quick: bool) -> Drawing:
-    """Figure 3: estimation error against pilot power"""
+    """Figueiredo et al., Figure 3: estimation error against pilot power"""
     drawing = Drawing(new_figure(10, 3.8))
     whole, close = drawing.figure.subplots(1, 2)
     Sweep(runner, trainings(quick), "snr_db", steps(-30, 30, 5)).draw_methods(drawing, whole)
@@ -74,7 +74,7 @@ def against_snr(runner: Runner, quick: bool) -> Drawing:
 
 
 def against_averaging(runner: Runner, quick: bool) -> Drawing:
-    """Figure 4: estimation error by the number of taps averaged"""
+    """Figueiredo et al., Figure 4: estimation error by the number of taps averaged"""
     drawing = Drawing(new_figure(7, 3.8))
     axes = drawing.figure.subplots()
     for taps, colour in sorted({**AVERAGED, 2: PURPLE}.items()):
@@ -87,7 +87,7 @@ def against_averaging(runner: Runner, quick: bool) -> Drawing:
 
 
 def against_antennas(runner: Runner, quick: bool) -> Drawing:
-    """Figure 5: estimation error against the number of antennas"""
+    """Figueiredo et al., Figure 5: estimation error against the number of antennas"""
     drawing = Drawing(new_figure(7, 3.8))
     axes = drawing.figure.subplots()
     counts = [10, 15, 20, 30, 50, 70, 100]
@@ -101,7 +101,7 @@ def against_antennas(runner: Runner, quick: bool) -> Drawing:
 
 
 def against_taps(runner: Runner, quick: bool) -> Drawing:
-    """Figure 6: estimation error against the number of taps and the pilot length"""
+    """Figueiredo et al., Figure 6: estimation error against taps and pilot length"""
     drawing = Drawing(new_figure(7, 3.8))
     axes = drawing.figure.subplots()
     counts = [1, 2, 3, 5, 7, 10, 15, 20, 30]
@@ -116,7 +116,7 @@ def against_taps(runner: Runner, quick: bool) -> Drawing:
 
 
 def against_contamination(runner: Runner, quick: bool) -> Drawing:
-    """Figure 7: estimation error against the gain from other cells"""
+    """Figueiredo et al., Figure 7: estimation error against the gain from other cells"""
     drawing = Drawing(new_figure(10, 3.8))
     gains = [10 ** exponent for exponent in steps(-4, 0, 0.5)]
     for axes, antennas in zip(drawing.figure.subplots(1, 2, sharey=True), (30, 100)):
@@ -129,7 +129,7 @@ def against_contamination(runner: Runner, quick: bool) -> Drawing:
 
 
 def with_shadowing(runner: Runner, quick: bool) -> Drawing:
-    """Figure 8: estimation error with random gains, and with a mis-stated gain"""
+    """Figueiredo et al., Figure 8: estimation error with random or mis-stated gains"""
     drawing = Drawing(new_figure(7, 3.8))
     axes = drawing.figure.subplots()
     sweep = runner, 4 * trainings(quick), "snr_db", steps(-10, 40, 5)
@@ -145,7 +145,7 @@ def with_shadowing(runner: Runner, quick: bool) -> Drawing:
 
 
 def distance_to_mmse(runner: Runner, quick: bool) -> Drawing:
-    """Figure 9: the distance between the MVUE and MMSE estimates"""
+    """Figueiredo et al., Figure 9: the distance between the MVUE and MMSE estimates"""
     drawing = Drawing(new_figure(7, 3.8))
     axes = drawing.figure.subplots()
     for antennas, colour in zip((10, 30, 100), COLOURS):
