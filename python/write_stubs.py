@@ -45,8 +45,12 @@ def signatures(name: str, doc: str) -> list[tuple[str, str]]:
     return found
 
 
+def quoted(doc: str) -> str:
+    return '"""' + doc.replace("\\", "\\\\").replace('"', "'") + '"""'
+
+
 def body(doc: str) -> str:
-    return f"    {doc!r}" if doc else "    ..."
+    return textwrap.indent(quoted(doc) if doc else "...", "    ")
 
 
 def function(name: str, value: Any, static: bool = False) -> Iterator[str]:
@@ -57,7 +61,7 @@ def function(name: str, value: Any, static: bool = False) -> Iterator[str]:
 
 
 def members(kind: type) -> Iterator[str]:
-    yield repr(kind.__doc__ or "")
+    yield quoted(kind.__doc__ or "")
     for name, member in vars(kind).items():
         if isinstance(member, property):
             (line, _), = signatures("", member.fget.__doc__ or "")
