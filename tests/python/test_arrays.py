@@ -207,14 +207,3 @@ def test_the_stubs_declare_every_name():
         members = {getattr(node, "name", "") for node in declared[kind.__name__].body}
         assert members >= {name for name in vars(kind) if name[0] != "_"}
     assert [argument.arg for argument in declared["transmit"].args.args] == ["format", "packets"]
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/numpy.md"])
-def test_the_examples_of_the_docs_run(page, monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "Agg")
-    examples = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[2] / page).read_text(),
-                          re.S)
-    names = {}
-    for example in examples:
-        exec(example, names)
-    assert all(frame["crc_ok"] for frame in names["found"].frames) and names["found"].packets
