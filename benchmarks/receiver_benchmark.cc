@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each scheme's whole receiver on an array in memory, with no flowgraph. The arguments
+// are the antennas and the cores. An item is one sample on each antenna.
+#include "cores.h"
+#include "flowgraphs.h"
+#include "scenes.h"
+
+#include <string>
+
+namespace gr::noncoherent {
+namespace {
+
+void receive_scene(benchmark::State& state, const std::string& name)
+{
+    const scene& at = scene_named(name, state.range(0));
+    const only_cores few(state.range(1));
+    receiver_settings settings;
+    settings.threads = state.range(1);
+    const double own = cpu_seconds(CLOCK_THREAD_CPUTIME_ID),
+                 all = cpu_seconds(CLOCK_PROCESS_CPUTIME_ID);
+    while (state.KeepRunning()) {
+        const auto start = wall_clock::now();
+        const size_t packets = packets_in(receive(at.format, at.heard, settings));
+        state.SetIterationTime(seconds_since(start));
+        if (packets != at.packets)
+            state.SkipWithError("not every packet arrived");
+    }
+    state.SetItemsProcessed(state.iterations() * at.heard[0].size());
+    state.counters["threshold_db"] = at.threshold_db;
+    // The caller's thread does all that the workers cannot share.
+    if (settings.threads > 1)
+        state.counters["serial_share"] = (cpu_seconds(CLOCK_THREAD_CPUTIME_ID) - own) /
+                                         (cpu_seconds(CLOCK_PROCESS_CPUTIME_ID) - all);
+}
+
+bool time_on_one_core_and_two(const std::string& name, int least, int most)
+{
+    auto* run =
+        benchmark::RegisterBenchmark(("receive/" + name).c_str(), receive_scene, name);
+    run->Apply(by_the_wall_clock);
+    for (int antennas = least; antennas <= most; antennas *= 2) {
+        run->Args({antennas, 1})->Args({antennas, 2});
+        const std::string both = "receive/" + name + "/" + std::to_string(antennas);
+        compare(both + "/2", both + "/1", 1.7);
+    }
+    return true;
+}
+
+const bool receivers_compared = compare("receive/eigen/2/1", "liquid_dsp", 2) &&
+                                compare("receive/eigen_40_db/2/2", "liquid_dsp", 2) &&
+                                compare("receive/eigen_40_db/4/2", "liquid_dsp", 1.25) &&
+                                compare("receive/eigen/8/2", "liquid_dsp", 1.5) &&
+                                compare("receive/multiuser/8/2", "liquid_dsp", 0.9) &&
+                                compare("receive/tdd/8/2", "liquid_dsp", 0.9) &&
+                                time_on_one_core_and_two("eigen", 1, 16) &&
+                                time_on_one_core_and_two("eigen_40_db", 2, 4) &&
+                                time_on_one_core_and_two("multiuser", 1, 16) &&
+                                time_on_one_core_and_two("tdd", 1, 16) &&
+                                time_on_one_core_and_two("grassmann", 1, 16);
+
+} // namespace
+} // namespace gr::noncoherent
