@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each scheme's decoder block and whole receiver, which turn their arguments into
 // receiver_settings.
-#include "blocks/receiver_chain.h"
+#include "blocks/frame_sink.h"
+#include "blocks/whole_receiver.h"
 #include "schemes/scheme.h"
-#include "schemes/tdd/decoder.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/eigen_rx.h>
@@ -15,8 +15,6 @@
 
 #include <string>
 #include <vector>
-
-#include <algorithm>
 
 namespace gr::noncoherent {
 namespace {
@@ -57,54 +55,32 @@ public:
     }
 };
 
-/// False if the front end has filtered a frame or turned its antennas. The frame's
-/// channel is then not the one that the array would send through.
-bool is_of_the_antennas(const pmt::pmt_t& telemetry)
-{
-    const auto entry = [&](const char* key) {
-        return pmt::dict_ref(telemetry, pmt::mp(key), pmt::PMT_NIL);
-    };
-    return pmt::to_long(entry("filter_taps")) == 0 &&
-           std::ranges::all_of(pmt::f32vector_elements(entry("antenna_offsets")),
-                               [](float offset) { return offset == 0; });
-}
-
-/// Adds the port "channel", from which tdd_downlink_tx forms its beams.
-class tdd_frame_sink final : public frame_sink
-{
-public:
-    tdd_frame_sink(const tdd_format& format,
-                   int antennas,
-                   const receiver_settings& settings,
-                   bool live)
-        : gr::sync_block("tdd_decoder", inputs(format, antennas), complex_ports(0)),
-          frame_sink(name(), format, antennas, settings, live)
-    {
-    }
-
-private:
-    void publish(const received_frame& frame, const pmt::pmt_t& telemetry) override
-    {
-        if (frame.decoder && connected(d_channel) && is_of_the_antennas(telemetry)) {
-            const std::vector<cfloat> response = latest_channel(*frame.decoder);
-            message_port_pub(
-                d_channel,
-                pmt::cons(telemetry, pmt::init_c32vector(response.size(), response)));
-        }
-        frame_sink::publish(frame, telemetry);
-    }
-
-    const pmt::pmt_t d_channel = add_port("channel");
-};
-
 /// The settings that every scheme takes.
-receiver_settings
-common_settings(const std::vector<int>& only_users, int max_iterations, int threads)
+receiver_settings common_settings(const std::vector<int>& only_users,
+                                  int max_iterations,
+                                  int threads,
+                                  const sync_options& search = {})
 {
     receiver_settings settings;
     settings.only_users = only_users;
     settings.max_iterations = max_iterations;
     settings.threads = threads;
+    settings.false_alarm_rate = search.false_alarm_rate;
+    settings.max_carrier_offset = search.max_carrier_offset;
+    settings.front_end = search.front_end;
+    return settings;
+}
+
+receiver_settings with_eigen_settings(receiver_settings settings,
+                                      const std::string& beams,
+                                      int num_modes,
+                                      int subbands,
+                                      const std::string& demodulator)
+{
+    settings.beams = beams;
+    settings.num_modes = num_modes;
+    settings.subbands = subbands;
+    settings.demodulator = demodulator;
     return settings;
 }
 
@@ -121,11 +97,9 @@ turbo_decoder::sptr turbo_decoder::make(const waveform& format,
                                         bool live)
 {
     require_range("num_inputs", num_inputs, 1, max_antennas);
-    receiver_settings settings = common_settings({}, max_iterations, threads);
-    settings.beams = beams;
-    settings.num_modes = num_modes;
-    settings.subbands = subbands;
-    settings.demodulator = demodulator;
+    const receiver_settings settings =
+        with_eigen_settings(common_settings({}, max_iterations, threads), beams,
+                            num_modes, subbands, demodulator);
     return gnuradio::make_block_sptr<turbo_decoder_impl>(format, num_inputs, settings,
                                                          live);
 }
@@ -154,12 +128,11 @@ eigen_rx::sptr eigen_rx::make(const waveform& format,
                               bool live,
                               bool front_end)
 {
-    auto sync = ofdm_sync::make(format, num_antennas, false_alarm_rate,
-                                max_carrier_offset, front_end);
-    return make_chain<eigen_rx>("eigen_rx", sync,
-                                turbo_decoder::make(format, num_antennas, beams,
-                                                    num_modes, subbands, max_iterations,
-                                                    demodulator, threads, live));
+    const receiver_settings settings = common_settings(
+        {}, max_iterations, threads, {false_alarm_rate, max_carrier_offset, front_end});
+    return make_receiver<eigen_rx>(
+        "eigen", format, num_antennas,
+        with_eigen_settings(settings, beams, num_modes, subbands, demodulator), live);
 }
 
 multiuser_rx::sptr multiuser_rx::make(const multiuser_format& format,
@@ -172,12 +145,10 @@ multiuser_rx::sptr multiuser_rx::make(const multiuser_format& format,
                                       int threads,
                                       bool front_end)
 {
-    auto sync = ofdm_sync::make(format.frame(), num_antennas, false_alarm_rate,
-                                max_carrier_offset, front_end);
-    return make_chain<multiuser_rx>("multiuser_rx", sync,
-                                    multiuser_decoder::make(format, num_antennas,
-                                                            max_iterations, live,
-                                                            only_users, threads));
+    const receiver_settings settings =
+        common_settings(only_users, max_iterations, threads,
+                        {false_alarm_rate, max_carrier_offset, front_end});
+    return make_receiver<multiuser_rx>("multiuser", format, num_antennas, settings, live);
 }
 
 tdd_rx::sptr tdd_rx::make(const tdd_format& format,
@@ -193,15 +164,12 @@ tdd_rx::sptr tdd_rx::make(const tdd_format& format,
                           int threads,
                           bool front_end)
 {
-    auto sync = ofdm_sync::make(format.frame(), num_antennas, false_alarm_rate,
-                                max_carrier_offset, front_end);
     receiver_settings settings =
-        common_settings(one_or_listed(format, user, only_users), max_iterations, threads);
+        common_settings(one_or_listed(format, user, only_users), max_iterations, threads,
+                        {false_alarm_rate, max_carrier_offset, front_end});
     settings.combiner = combiner;
     settings.estimator = estimator;
-    return make_chain<tdd_rx>(
-        "tdd_rx", sync,
-        gnuradio::make_block_sptr<tdd_frame_sink>(format, num_antennas, settings, live));
+    return make_receiver<tdd_rx>("tdd", format, num_antennas, settings, live);
 }
 
 grassmann_rx::sptr grassmann_rx::make(const grassmann_format& format,
@@ -214,13 +182,10 @@ grassmann_rx::sptr grassmann_rx::make(const grassmann_format& format,
                                       int threads,
                                       bool front_end)
 {
-    auto sync = ofdm_sync::make(format.frame(), num_antennas, false_alarm_rate,
-                                max_carrier_offset, front_end);
-    return make_chain<grassmann_rx>(
-        "grassmann_rx", sync,
-        gnuradio::make_block_sptr<frame_sink>(
-            "grassmann_decoder", format, num_antennas,
-            common_settings(only_users, max_iterations, threads), live));
+    const receiver_settings settings =
+        common_settings(only_users, max_iterations, threads,
+                        {false_alarm_rate, max_carrier_offset, front_end});
+    return make_receiver<grassmann_rx>("grassmann", format, num_antennas, settings, live);
 }
 
 grassmann_rx::sptr grassmann_rx::make(const waveform& format,

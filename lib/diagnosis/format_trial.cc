@@ -75,15 +75,15 @@ format_trial try_format(const link_format& format, std::span<const found_frame> 
     settings.threads = 1;
     frame_receiver receiver(format, frames[0].symbols.size(), settings);
     format_trial best;
-    for (size_t f = 0; f < frames.size() && !best.complete; ++f)
-        receiver.decode(frames.subspan(f, 1), false, [&](const received_frame& frame) {
-            const frame_result& result = frame.result;
-            best.users_decoded = std::max<size_t>(
-                best.users_decoded,
-                std::ranges::count_if(result.users, &user_result::crc_ok));
-            best.complete = result.ok();
-            best.snr = std::max(best.snr, result.snr);
-        });
+    for (size_t f = 0; f < frames.size() && !best.complete; ++f) {
+        receiver.submit(frames[f]);
+        const frame_result result = receiver.collect().result;
+        best.users_decoded =
+            std::max<size_t>(best.users_decoded,
+                             std::ranges::count_if(result.users, &user_result::crc_ok));
+        best.complete = result.ok();
+        best.snr = std::max(best.snr, result.snr);
+    }
     return best;
 }
 

@@ -96,7 +96,8 @@ frame_monitor::frame_monitor(const waveform& format)
     d_preamble.resize(sync_symbols * format.settings().carriers);
 }
 
-pmt::pmt_t frame_monitor::describe(const received_frame& frame, const pmt::pmt_t& picture)
+pmt::pmt_t frame_monitor::describe(const received_frame& frame,
+                                   const pmt::pmt_t& telemetry)
 {
     for (const auto& [user, bytes] : frame.packets) {
         d_users[user].bytes += bytes.size();
@@ -110,8 +111,9 @@ pmt::pmt_t frame_monitor::describe(const received_frame& frame, const pmt::pmt_t
         frames_ok.push_back(totals.frames_ok);
         bytes.push_back(totals.bytes);
     }
-    auto [total, residual] = spectrum_after_beams(frame.found.symbols, d_preamble);
-    return dictionary(picture)
+    auto [total, residual] = spectrum_after_beams(frame.preamble.in(), d_preamble);
+    return dictionary(telemetry)
+        .add_all(frame.drawing)
         .add("bytes", d_bytes)
         .add("frames_shed", frame.counts.frames_shed)
         .add("users", as_counts(users))

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "schemes/frame_receiver.h"
+#include "schemes/received_frame.h"
 
 #include <gnuradio/noncoherent/waveform.h>
 
@@ -37,7 +37,8 @@ class frame_monitor
 public:
     explicit frame_monitor(const waveform& format);
 
-    pmt::pmt_t describe(const received_frame& frame, const pmt::pmt_t& picture);
+    /// The frame's picture must have been ordered.
+    pmt::pmt_t describe(const received_frame& frame, const pmt::pmt_t& telemetry);
 
 private:
     struct user_totals {

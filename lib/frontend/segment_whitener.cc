@@ -187,6 +187,13 @@ bool segment_whitener::shows_motion()
     return false;
 }
 
+void segment_whitener::whiten_as_before(input_planes y, size_t length)
+{
+    d_input = y;
+    d_length = length;
+    d_filter.apply(channels(d_sides), length, d_output);
+}
+
 void segment_whitener::whiten(input_planes y,
                               size_t length,
                               bursts treatment,

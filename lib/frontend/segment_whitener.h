@@ -43,8 +43,12 @@ public:
                 frequency_band band,
                 std::span<const double> loading = {});
 
+    /// Applies the last filter to other samples. It must not have followed motion.
+    void whiten_as_before(input_planes y, size_t length);
+
     /// As many planes as antennas, as whitening_filter::sort_outputs() orders them.
     plane_buffer& output() { return d_output; }
+    const plane_buffer& output() const { return d_output; }
 
     /// How many of the last outputs hold the interferers, if those were isolated.
     size_t interferers() const { return d_interferers; }

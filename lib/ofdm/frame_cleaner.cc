@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -16,30 +15,6 @@
 namespace gr::noncoherent {
 
 namespace {
-
-/// An interferer with less than this share of the signal's power is left to the decoders'
-/// beams. So is what users with unequal carrier offsets leave in the preamble's
-/// differences.
-constexpr double least_disturbance = 0.5;
-
-/// A filter must promise this much more SINR than one beam for the whole band (1.5 dB),
-/// since the decoders' subbands gain some of that too; and this much beside, which is
-/// more than the estimates scatter.
-constexpr double least_promise = 1.4, sinr_scatter = 0.3;
-
-/// An interferer this far over the combined signal may have I/Q images or moving echoes
-/// that matter, and the preamble is too short to show them. More antennas than these have
-/// some to spare for that.
-constexpr double overwhelming = 15;
-constexpr size_t few_antennas = 4;
-
-/// An interferer is reported from this many times the power of the signal and the noise.
-constexpr double noticeable = 2;
-
-/// The filter is loaded with this share of the signal's power. It then leaves the signal
-/// nearly alone, whose channel it would otherwise lengthen and whose noise it would
-/// colour, and still holds an interferer 10 dB over the signal to 22 dB under it.
-constexpr double signal_loading = 0.25;
 
 /// An output is never dropped if this share of its preamble is signal.
 constexpr double signal_share = 0.2;
@@ -72,7 +47,7 @@ frame_cleaner::frame_cleaner(const waveform_settings& s)
       d_symbol(d_size + d_prefix),
       d_band{0, 1.0 * s.carriers / s.fft_size},
       d_periods(s),
-      d_tones(d_size, s.carriers),
+      d_probe(s),
       d_exciser(chirp_window(s))
 {
 }
@@ -121,61 +96,6 @@ bool frame_cleaner::has_bursts(const stream_view& view,
     return false;
 }
 
-/// Measures the preamble, and says whether the frame is worth a closer look.
-bool frame_cleaner::probe(const stream_view& view, const detection& frame, bool suspect)
-{
-    const size_t antennas = view.planes.size();
-    view.copy(frame.first_window, d_periods.length(), d_samples);
-    if (frame.tones)
-        d_tones.cancel(d_samples.out(), d_samples.length());
-    d_periods.load(d_samples.in(), frame.carrier_offset);
-    std::vector<double> disturbance(antennas);
-    bool disturbed = false;
-    double signal = 0;
-    for (size_t n = 0; n < antennas; ++n) {
-        disturbance[n] = d_periods.disturbance(n);
-        signal += std::max(0.0, d_periods.signal(n));
-        disturbed |= disturbance[n] > least_disturbance * d_periods.signal(n);
-    }
-    if (!disturbed && !suspect) {
-        d_interfered = false;
-        d_signal = signal;
-        return false;
-    }
-    if (!d_recheck.due(std::reduce(disturbance.begin(), disturbance.end())) && !suspect)
-        return false;
-    const bool worthwhile = promises_gain(disturbance, disturbed) || suspect;
-    d_interfered |= suspect;
-    d_recheck.record(worthwhile);
-    return worthwhile;
-}
-
-/// Fits a short filter to the preamble, and sets the loading from the signal that it
-/// shows.
-bool frame_cleaner::promises_gain(std::span<const double> disturbance, bool disturbed)
-{
-    const size_t antennas = disturbance.size();
-    const auto [filter, sinr] =
-        d_periods.after_whitening(antennas, probe_order(antennas, 2 * d_symbol));
-    d_plain_sinr =
-        filter.order() > 0 ? d_periods.after_whitening(antennas, 0).sinr : sinr;
-    d_coloured = disturbed && sinr > least_promise * d_plain_sinr + sinr_scatter;
-
-    // The filter was fitted to differences, which have twice the power.
-    const std::vector<double> gains = filter.antenna_gains(d_band);
-    double over_noise = 0;
-    d_loading.assign(antennas, 0);
-    d_signal = 0;
-    for (size_t n = 0; n < antennas; ++n) {
-        over_noise += disturbance[n] * 2 * gains[n] / antennas;
-        d_loading[n] = gains[n] > 0 ? signal_loading * sinr / (2 * gains[n]) : 0;
-        d_signal += d_loading[n] / signal_loading / antennas;
-    }
-    d_interfered = d_coloured || over_noise > noticeable * (1 + sinr / antennas);
-    return d_coloured || (antennas > 1 && antennas <= few_antennas &&
-                          over_noise > overwhelming * std::max(1.0, sinr));
-}
-
 /// A symbol that lost a share p of its samples has p times the signal added to its noise.
 /// It is scaled down so that the decoders trust it no more than it deserves.
 void frame_cleaner::weigh_symbols(remedy& result,
@@ -210,12 +130,12 @@ void frame_cleaner::finish(remedy& result, size_t outputs)
     result.sinr /= 1 + erasure_cost * result.done.erased * result.sinr;
 }
 
-void frame_cleaner::null_interferers(bool bursts)
+void frame_cleaner::null_interferers(const preamble_findings& found, bool bursts)
 {
     using treatment = segment_whitener::bursts;
     d_whitener.whiten(d_samples.in(), d_length,
                       bursts ? treatment::expected : treatment::nulled, d_band,
-                      d_loading);
+                      found.loading);
     std::swap(d_best.samples, d_whitener.output());
 
     // The decoders null a steady interferer's output by themselves, but their pilots can
@@ -236,39 +156,45 @@ void frame_cleaner::null_interferers(bool bursts)
     finish(d_best, outputs);
 }
 
-void frame_cleaner::erase_interferers()
+void frame_cleaner::erase_interferers(const preamble_findings& found)
 {
     d_other.done = {};
     d_other.done.erased = d_exciser.excise(d_samples.out(), d_length);
-    if (d_coloured) {
+    if (found.coloured) {
         d_whitener.whiten(d_samples.in(), d_length, segment_whitener::bursts::ignored,
-                          d_band, d_loading);
+                          d_band, found.loading);
         d_other.done.taps = d_whitener.filter().order() + 1;
     }
-    std::swap(d_other.samples, d_coloured ? d_whitener.output() : d_samples);
+    std::swap(d_other.samples, found.coloured ? d_whitener.output() : d_samples);
     finish(d_other, d_other.samples.planes());
 }
 
 std::optional<frame_cleaning> frame_cleaner::clean(const stream_view& view,
                                                    const detection& frame,
                                                    int64_t end,
-                                                   bool hidden)
+                                                   suspicion why)
 {
-    d_band.centre = frame.carrier_offset / d_size;
-    const bool bursts = has_bursts(view, frame, end);
-    if (!probe(view, frame, bursts || hidden))
+    const bool hidden = why == suspicion::hidden, bursts = has_bursts(view, frame, end);
+    d_findings.reset();
+    if (why == suspicion::none && !bursts)
         return std::nullopt;
+    d_probe.load(view, frame);
+    preamble_findings& found = d_findings.emplace(d_probe.examine());
+    if (!found.worth_cleaning && !bursts && !hidden)
+        return std::nullopt;
+    found.interfered |= bursts || hidden;
+    found.coloured |= hidden;
 
+    d_band.centre = frame.carrier_offset / d_size;
     d_begin = std::max<int64_t>(0, frame.first_window - d_symbol);
     d_length = end - d_begin;
     d_first_window = frame.first_window - d_begin;
     d_carrier_offset = frame.carrier_offset;
-    d_coloured |= hidden;
     view.copy(d_begin, d_length, d_samples);
 
-    null_interferers(bursts);
+    null_interferers(found, bursts);
     if (d_whitener.met_bursts() || d_exciser.finds_any(d_samples.in(), d_length)) {
-        erase_interferers();
+        erase_interferers(found);
         const double favour = d_other.done.erased < brief_erasure ? brief_favour : 1;
         if (favour * d_other.sinr > d_best.sinr || view.planes.size() == 1)
             std::swap(d_best, d_other);
@@ -276,7 +202,8 @@ std::optional<frame_cleaning> frame_cleaner::clean(const stream_view& view,
     const frame_cleaning& done = d_best.done;
     const bool beyond_beams =
         done.erased > 0 || done.images || done.motion || hidden || done.nulls > 0;
-    if (!beyond_beams && (done.taps <= 1 || d_best.sinr < d_plain_sinr + sinr_scatter))
+    if (!beyond_beams &&
+        (done.taps <= 1 || d_best.sinr < found.plain_sinr + sinr_scatter))
         return std::nullopt;
 
     d_samples.resize(view.planes.size(), d_length + d_symbol);

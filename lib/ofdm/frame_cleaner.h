@@ -2,10 +2,9 @@
 #pragma once
 
 #include "frontend/chirp_exciser.h"
-#include "frontend/recheck.h"
 #include "frontend/segment_whitener.h"
 #include "ofdm/acquisition.h"
-#include "ofdm/preamble_periods.h"
+#include "ofdm/preamble_probe.h"
 
 #include <optional>
 #include <span>
@@ -26,6 +25,13 @@ struct frame_cleaning {
     bool motion = false; ///< whether the filter followed moving echoes
 };
 
+/// What the search has seen of interference on a frame.
+enum class suspicion {
+    none,     ///< but there may be bursts after the preamble
+    preamble, ///< the preamble shows that cleaning may gain
+    hidden    ///< the frame could be found only in cleaned samples
+};
+
 /// Removes interference from one frame's samples, by what it learns from those alone.
 /// The result is the same however the stream is cut up, and no filter jumps in mid-frame.
 ///
@@ -39,20 +45,15 @@ public:
 
     /// Cleans the frame that ends at `end`, or returns nothing if it is as good without.
     /// It reads from one symbol before the frame's first window.
-    /// @param hidden  whether the frame could be found only in cleaned samples
     std::optional<frame_cleaning>
-    clean(const stream_view& view, const detection& frame, int64_t end, bool hidden);
+    clean(const stream_view& view, const detection& frame, int64_t end, suspicion why);
 
     /// The frame that was last cleaned, in as many planes as antennas. Zeros follow it,
     /// since the filter may have delayed it.
     stream_view cleaned() const;
 
-    /// Whether the last frame showed an interferer, even one that needed no cleaning.
-    bool saw_interferer() const { return d_interfered; }
-
-    /// The signal's power in that frame, summed over the antennas, as far as a null on
-    /// the interferers leaves it.
-    double signal_power() const { return d_signal; }
+    /// Those of the last frame, if there was cause to examine its preamble.
+    const std::optional<preamble_findings>& findings() const { return d_findings; }
 
 private:
     struct remedy {
@@ -62,31 +63,24 @@ private:
     };
 
     bool has_bursts(const stream_view& view, const detection& frame, int64_t end) const;
-    bool probe(const stream_view& view, const detection& frame, bool suspect);
-    bool promises_gain(std::span<const double> disturbance, bool disturbed);
-    void null_interferers(bool bursts);
-    void erase_interferers();
+    void null_interferers(const preamble_findings& found, bool bursts);
+    void erase_interferers(const preamble_findings& found);
     void finish(remedy& result, size_t outputs);
     void weigh_symbols(remedy& result, std::span<const sample_run> blanked) const;
 
     size_t d_size, d_prefix, d_symbol;
     frequency_band d_band;
     preamble_periods d_periods;
-    tone_canceller d_tones;
+    preamble_probe d_probe;
     segment_whitener d_whitener;
     chirp_exciser d_exciser;
-    recheck d_recheck;
 
     // Of the frame in hand.
     int64_t d_begin = 0;
     size_t d_length = 0;
     size_t d_first_window = 0; ///< from d_begin
     double d_carrier_offset = 0;
-    double d_plain_sinr = 0; ///< with beams alone
-    bool d_coloured = false; ///< whether the preamble shows that a filter would gain
-    bool d_interfered = false;
-    double d_signal = 0;
-    std::vector<double> d_loading;
+    std::optional<preamble_findings> d_findings;
     plane_buffer d_samples;
     remedy d_best, d_other;
 };

@@ -17,8 +17,11 @@ constexpr int64_t idle_samples_between_checks = 1 << 21;
 
 /// Describing the interferers costs as much as cleaning a frame twice. Where frames need
 /// no cleaning that would show in the receiver's speed, so only part of one is used, less
-/// often. An interferer that no frame has shown for the shorter time is forgotten.
-constexpr uint64_t frames_between_surveys = 16, frames_between_short_surveys = 512;
+/// often.
+constexpr uint64_t frames_between_surveys = 64, frames_between_short_surveys = 512;
+
+/// An interferer that so many frames have not shown is forgotten.
+constexpr uint64_t frames_to_forget = 16;
 constexpr size_t short_survey_samples = 4096;
 
 pmt::pmt_t as_dictionaries(std::span<const interferer_report> reports)
@@ -81,7 +84,7 @@ void frame_facts::survey_interferers(const synced_frame& frame)
             d_survey->describe(samples.in(), length, std::exchange(d_signal_power, 0));
         d_next_survey = d_described + (frame.cleaning ? frames_between_surveys
                                                       : frames_between_short_surveys);
-    } else if (d_described == d_last_interfered + frames_between_surveys) {
+    } else if (d_described == d_last_interfered + frames_to_forget) {
         d_findings.interferers.clear();
         d_next_survey = d_described;
     } else {

@@ -22,7 +22,7 @@ class frame_facts
 public:
     explicit frame_facts(const waveform& format);
 
-    /// Call it before the synchroniser is asked for the next frame.
+    /// Call it in the order of the frames, while their samples are still there.
     dictionary describe(const synced_frame& frame);
 
     /// Looks at the antennas if no frame has come for a long time.

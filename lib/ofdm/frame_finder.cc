@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/frame_finder.h"
-#include "support/require.h"
 
 #include <algorithm>
 #include <cmath>
@@ -25,10 +24,6 @@ constexpr int drift_prior = 4;
 /// How far the drift may be wrong when it is carried across a break in the stream.
 constexpr double drift_error = 1e-4;
 
-/// The carrier offset that the front end reaches, in subcarriers: that of two cheap
-/// crystals at 2.4 GHz, with the default waveform at 1 MS/s.
-constexpr int front_end_offset = 25;
-
 /// Symbols that are cleaned and searched at a time, at most. Each such stretch needs
 /// about twelve more around it.
 constexpr int longest_sweep = 48;
@@ -37,49 +32,32 @@ constexpr int longest_sweep = 48;
 /// frame by the time that its last sample is there.
 constexpr int sweep_slack = 10;
 
-/// The false-alarm probability left for the second stage.
-double acquisition_false_alarms(const waveform_settings& s, const sync_options& options)
-{
-    require_range("false_alarm_rate", options.false_alarm_rate, 1e-15, 1e-3);
-    const int searches = options.front_end ? 3 : 1; // plain, nulled and erased
-    return std::min(1.0, options.false_alarm_rate * (s.fft_size + s.cyclic_prefix) /
-                             (searches * preamble_search::pass_rate));
-}
-
-int offset_reach(const waveform_settings& s, const sync_options& options)
-{
-    const int most = s.carriers / 4;
-    return std::max(in_range("max_carrier_offset", options.max_carrier_offset, 0, most),
-                    options.front_end ? std::min(front_end_offset, most) : 0);
-}
-
 /// After this many frames without a header the link is taken to be of format 1, and a
-/// frame's first symbols are no longer cleaned just to look for one.
-constexpr int settled_headerless = 3;
+/// frame's first symbols are cleaned just to look for one only now and then.
+constexpr uint64_t settled_headerless = 3, frames_between_header_checks = 64;
+
+/// An interferer may have gone. So one frame in this many is tried as it is, even while
+/// the last filter still finds them.
+constexpr uint64_t frames_between_plain_tries = 8;
 
 } // namespace
 
 frame_finder::frame_finder(const waveform_settings& s,
                            size_t antennas,
                            const sync_options& options)
-    : d_settings(s),
-      d_size(s.fft_size),
+    : d_size(s.fft_size),
       d_prefix(s.cyclic_prefix),
       d_symbol(d_size + d_prefix),
       d_frame((preamble_length(s) + s.data_symbols) * d_symbol),
       d_search(s, antennas),
-      d_acquisition(s, acquisition_false_alarms(s, options), offset_reach(s, options)),
-      d_demodulator(s),
-      d_headers(s),
-      d_periods(s),
+      d_acquisition(make_acquisition(s, options)),
+      d_reader(s, antennas, options),
+      d_probe(s),
       d_sweep(std::min<int64_t>(longest_sweep, d_frame / d_symbol - sweep_slack) *
               d_symbol)
 {
-    // A larger array has enough antennas to spend one on each echo.
-    if (options.front_end && antennas <= max_dimensions) {
+    if (cleans(options, antennas))
         d_search_cleaner.emplace(s);
-        d_frame_cleaner.emplace(s);
-    }
 }
 
 int64_t frame_finder::oldest_needed() const
@@ -99,16 +77,14 @@ int64_t frame_finder::lookahead() const
 /// Those of the frame in hand, as far as that is known.
 int frame_finder::pending_symbols() const
 {
-    const int rows = d_settings.data_symbols / d_settings.tile_symbols;
-    if (!d_header_read || (d_header && d_header->rows > rows))
-        return sync_symbols + header_symbols;
-    return d_header ? symbols_on_air(d_settings, d_header->rows) : d_frame / d_symbol;
+    return d_header_read ? d_reader.symbols_to_read(d_header)
+                         : sync_symbols + header_symbols;
 }
 
 int64_t frame_finder::end_needed() const
 {
     if (d_pending)
-        return d_demodulator.end_of(*d_pending, d_drift, pending_symbols());
+        return d_reader.end_of(*d_pending, d_drift, pending_symbols());
     return d_expected.value_or(d_position) + lookahead();
 }
 
@@ -138,7 +114,7 @@ void frame_finder::try_window(const stream_view& view, int64_t window)
     const int64_t guess = guess_from(window, *seen);
     const auto found = d_acquisition.acquire(view, guess, 1);
     accept(found, discovery::plain);
-    if (found || !seen->clear || !d_frame_cleaner || view.planes.size() == 1)
+    if (found || !seen->clear || !d_search_cleaner || view.planes.size() == 1)
         return;
 
     // Antennas on separate oscillators can cancel each other in the second stage.
@@ -153,7 +129,19 @@ void frame_finder::try_expected(const stream_view& view, int64_t start)
     const auto find = [&](const stream_view& samples) {
         return d_acquisition.acquire(samples, start, 0);
     };
-    accept(find(view), discovery::plain);
+    const auto with_last_filter = [&] {
+        if (!d_pending && d_search_cleaner && d_how == discovery::cleaned)
+            accept(d_search_cleaner->search_as_before(view, start - d_symbol,
+                                                      start + lookahead(), find),
+                   discovery::cleaned);
+    };
+    const bool plain_first = d_taken % frames_between_plain_tries == 0;
+    if (!plain_first)
+        with_last_filter();
+    if (!d_pending)
+        accept(find(view), discovery::plain);
+    if (plain_first)
+        with_last_filter();
     if (!d_pending && d_search_cleaner &&
         d_search_cleaner->could_hide_frame(view, start + d_prefix, start + lookahead()))
         accept(
@@ -266,12 +254,11 @@ bool frame_finder::find(const stream_view& view)
 
 antenna_matcher::excerpt frame_finder::excerpt(const stream_view& view)
 {
-    view.copy(d_pending->first_window, d_periods.length(), d_preamble);
-    d_periods.load(d_preamble.in(), d_pending->carrier_offset);
+    d_probe.load(view, *d_pending);
     const int64_t first = d_pending->first_window + sync_symbols * d_symbol,
                   end = end_needed();
     return {{view.planes, view.begin, end},
-            d_periods.clearest_plane(),
+            d_probe.periods().clearest_plane(),
             first,
             std::min<size_t>(end - first, antenna_matcher::longest_excerpt)};
 }
@@ -289,82 +276,73 @@ void frame_finder::search_again(int64_t position, int64_t shift)
     d_swept = position + lookback(); // a filter must not be fitted across the start
 }
 
-/// Cleans and demodulates a frame's first symbols, and notes in `frame` what that took.
-void frame_finder::read_symbols(const stream_view& view,
-                                int symbols,
-                                synced_frame& frame,
-                                output_planes out)
+located_frame frame_finder::locate(const stream_view& view) const
 {
-    const detection found = frame.found;
-    if (d_frame_cleaner) {
-        frame.cleaning = d_frame_cleaner->clean(
-            view, found, d_demodulator.end_of(found, d_drift, symbols),
-            d_how == discovery::cleaned);
-        frame.interfered = d_frame_cleaner->saw_interferer();
-        frame.signal_power = d_frame_cleaner->signal_power();
-    }
-    if (!frame.cleaning)
-        return d_demodulator.demodulate(view, found, d_drift, symbols, out);
-
-    // The filter has changed the echoes, and left a better preamble to measure.
-    const stream_view cleaned = d_frame_cleaner->cleaned();
-    const auto again = d_acquisition.acquire(cleaned, std::llround(found.start), 0);
-    if (again && again->first_window >= cleaned.begin &&
-        d_demodulator.end_of(*again, d_drift, symbols) <= cleaned.end)
-        frame.found = *again;
-    d_demodulator.demodulate(cleaned, frame.found, d_drift, symbols, out);
+    located_frame frame{d_pending.value_or(detection()), d_drift, pending_symbols(),
+                        d_header};
+    frame.why_clean =
+        d_how == discovery::cleaned ? suspicion::hidden : suspicion::preamble;
+    frame.begin = std::max(view.begin, frame.found.first_window - d_symbol);
+    frame.end = end_needed();
+    frame.planes = advanced(view.planes, frame.begin - view.begin);
+    return frame;
 }
 
 void frame_finder::read_header(const stream_view& view)
 {
-    constexpr int symbols = sync_symbols + header_symbols;
-    synced_frame head{d_pending.value_or(detection()), 0};
-    d_on_air.resize(view.planes.size(), symbols * d_settings.carriers);
-    d_demodulator.demodulate(view, head.found, d_drift, symbols, d_on_air.out());
-    d_header = d_headers.read(d_on_air.in());
-    if (!d_header && d_frame_cleaner && d_headerless < settled_headerless) {
-        read_symbols(view, symbols, head, d_on_air.out());
-        if (head.cleaning)
-            d_header = d_headers.read(d_on_air.in());
-    }
+    d_header.reset();
+    const located_frame head = locate(view);
+    const bool hidden = d_search_cleaner && d_how == discovery::cleaned;
+    const stream_view cleaned = hidden ? d_search_cleaner->cleaned() : view;
+    const bool covered =
+        cleaned.begin <= head.found.first_window && head.end <= cleaned.end;
+    d_header = d_reader.read_header(covered ? cleaned : view, head.found, d_drift);
+    if (!d_header && d_search_cleaner &&
+        (d_headerless < settled_headerless || !covered ||
+         (d_suspect && d_headerless % frames_between_header_checks == 0)))
+        d_header = d_reader.read_cleaned_header(head);
     d_header_read = true;
 }
 
-synced_frame frame_finder::demodulate(const stream_view& view, output_planes out)
+/// Spares the frame's reader the costly look at the preamble, where that would find
+/// nothing. It is done here because it goes by earlier frames.
+void frame_finder::screen(const stream_view& view, located_frame& frame)
 {
-    const int64_t end = end_needed();
-    const int symbols = pending_symbols();
-    const detection found = *std::exchange(d_pending, std::nullopt);
-    synced_frame frame{found, -1e6 * d_drift};
-    frame.samples.rows = advanced(view.planes, found.first_window - view.begin);
-    frame.samples.length = end - found.first_window;
-
-    d_on_air.resize(out.size(), symbols * d_settings.carriers);
-    read_symbols(view, symbols, frame, d_header ? d_on_air.out() : out);
-    // A filter learnt from the whole frame may still bring out a header. The frame may
-    // then be a symbol or two longer than what has been read, and those count as erased.
-    if (!d_header && frame.cleaning &&
-        (d_header = d_headers.read({out.data(), out.size()}))) {
-        d_on_air.resize(out.size(), pending_symbols() * d_settings.carriers);
-        const size_t known =
-            std::min<size_t>(d_on_air.length(), symbols * d_settings.carriers);
-        for (size_t n = 0; n < out.size(); ++n)
-            std::fill(std::copy_n(out[n], known, d_on_air[n]),
-                      d_on_air[n] + d_on_air.length(), 0);
+    if (frame.why_clean == suspicion::hidden)
+        return;
+    frame.why_clean = suspicion::none;
+    if (!d_probe.load(view, frame.found)) {
+        frame.signal_power = d_probe.signal();
+        return;
     }
-    if ((frame.header = d_header))
-        d_headers.remove(*d_header, d_on_air, out);
+    if (d_recheck.due(d_probe.disturbance())) {
+        d_findings = d_probe.examine();
+        d_recheck.record(false); // after a yes, the readers look for themselves
+    }
+    frame.why_clean = d_findings.worth_cleaning ? suspicion::preamble : suspicion::none;
+    frame.interfered = d_findings.interfered;
+    frame.signal_power = d_findings.signal_power;
+}
 
-    d_last_given = std::llround(found.start);
-    d_last_length = pending_symbols() * d_symbol;
+located_frame frame_finder::take(const stream_view& view)
+{
+    located_frame frame = locate(view);
+    if (d_search_cleaner)
+        screen(view, frame);
+    d_suspect = d_search_cleaner && frame.why_clean != suspicion::none;
+    d_pending.reset();
+    ++d_taken;
+
+    d_last_given = std::llround(frame.found.start);
+    d_last_length = frame.symbols * d_symbol;
     // A frame without a header among frames with one has lost it, and may end anywhere.
     if (d_header || d_headerless > 0) {
-        d_expected = std::llround(found.start + d_last_length * (1 + d_drift));
+        d_expected = std::llround(frame.found.start + d_last_length * (1 + d_drift));
         // Searching the body of an undisturbed frame again would only clean the frame.
-        if (!frame.cleaning)
+        if (!d_suspect)
             d_swept = *d_expected + d_prefix;
     }
-    d_headerless = d_header ? 0 : std::min(d_headerless + 1, settled_headerless);
+    d_headerless = d_header ? 0 : d_headerless + 1;
     return frame;
 }
 

@@ -26,6 +26,9 @@ constexpr float unsteady_ratio = 8;
 /// I/Q images are then a second one.
 constexpr double imaged_interferer = 100;
 
+/// A filter is fitted anew once the detector's statistic is down to this share.
+constexpr double stale_share = 0.75;
+
 } // namespace
 
 search_cleaner::search_cleaner(const waveform_settings& s)
@@ -73,10 +76,14 @@ std::optional<detection> search_cleaner::search(const stream_view& view,
                                                 const finder& find)
 {
     const size_t length = end - begin;
+    d_begin = begin;
+    d_fresh_statistic = 0;
     view.copy(begin, length, d_samples);
     d_whitener.whiten(d_samples.in(), length, segment_whitener::bursts::nulled, d_band);
-    if (const auto found = find({d_whitener.output().in(), begin, end}))
+    if (const auto found = find(cleaned())) {
+        d_fresh_statistic = d_whitener.followed_motion() ? 0 : found->statistic;
         return found;
+    }
 
     const bool chirps = d_exciser.excise(d_samples.out(), length) > 0;
     if (!chirps && !d_whitener.met_bursts())
@@ -84,7 +91,28 @@ std::optional<detection> search_cleaner::search(const stream_view& view,
     d_whitener.whiten(d_samples.in(), length, segment_whitener::bursts::ignored, d_band);
     plane_buffer& white = d_whitener.output();
     blank(white.out(), find_bursts(white.in(), length));
-    return find({white.in(), begin, end});
+    return find(cleaned());
+}
+
+std::optional<detection> search_cleaner::search_as_before(const stream_view& view,
+                                                          int64_t begin,
+                                                          int64_t end,
+                                                          const finder& find)
+{
+    if (d_fresh_statistic == 0)
+        return std::nullopt;
+    d_begin = begin;
+    view.copy(begin, end - begin, d_samples);
+    d_whitener.whiten_as_before(d_samples.in(), d_samples.length());
+    const auto found = find(cleaned());
+    return found && found->statistic > stale_share * d_fresh_statistic ? found
+                                                                       : std::nullopt;
+}
+
+stream_view search_cleaner::cleaned() const
+{
+    const plane_buffer& white = d_whitener.output();
+    return {white.in(), d_begin, d_begin + static_cast<int64_t>(white.length())};
 }
 
 } // namespace gr::noncoherent

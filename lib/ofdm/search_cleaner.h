@@ -30,9 +30,24 @@ public:
     std::optional<detection>
     search(const stream_view& view, int64_t begin, int64_t end, const finder& find);
 
+    /// The same with the filter of the last search that found a frame, which costs a
+    /// small part of fitting one. It finds nothing if that has become much worse than it
+    /// was.
+    std::optional<detection> search_as_before(const stream_view& view,
+                                              int64_t begin,
+                                              int64_t end,
+                                              const finder& find);
+
+    /// The samples in which the last search found its frame.
+    stream_view cleaned() const;
+
     /// Says that the antennas have been realigned, which can change the answer of
     /// could_hide_frame() with no change in power.
-    void forget() { d_recheck = {}; }
+    void forget()
+    {
+        d_recheck = {};
+        d_fresh_statistic = 0;
+    }
 
 private:
     size_t d_size;
@@ -41,6 +56,9 @@ private:
     chirp_exciser d_exciser;
     recheck d_recheck;
     plane_buffer d_samples;
+    int64_t d_begin = 0; ///< of those samples
+    double d_fresh_statistic =
+        0; ///< of the filter's first frame; 0 if it is not to be reused
 };
 
 } // namespace gr::noncoherent

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/synchronizer.h"
-#include "spatial/filter.h"
 
 #include <algorithm>
 #include <cmath>
@@ -26,11 +25,11 @@ constexpr size_t idle_excerpt = 4096;
 synchronizer::synchronizer(const waveform_settings& s,
                            size_t antennas,
                            const sync_options& options)
-    : d_size(s.fft_size),
-      d_finder(s, antennas, options),
+    : d_finder(s, antennas, options),
+      d_reader(s, antennas, options),
       d_idle_interval(first_idle_interval)
 {
-    if (options.front_end && antennas > 1 && antennas <= max_dimensions)
+    if (cleans(options, antennas) && antennas > 1)
         d_aligner.emplace(antennas, s.fft_size);
 }
 
@@ -127,9 +126,8 @@ bool synchronizer::antennas_in_step(const stream_view& aligned)
     return false;
 }
 
-synced_frame synchronizer::deliver(const stream_view& aligned, output_planes out)
+located_frame synchronizer::deliver(const stream_view& aligned, const stream_view& raw)
 {
-    const auto [delay, frequency] = first_correction();
     d_aligner->cancel_survey();
     d_idle_interval = first_idle_interval;
     d_next_idle_survey =
@@ -137,20 +135,28 @@ synced_frame synchronizer::deliver(const stream_view& aligned, output_planes out
     d_checked = false;
     d_until_check -= std::min<uint64_t>(1, d_until_check);
 
-    synced_frame frame = d_finder.demodulate(aligned, out);
-    frame.found.start -= delay;
-    frame.found.first_window -= delay;
-    frame.found.carrier_offset += frequency * d_size;
-    frame.steps = steps_of(d_aligner->stream().corrections(), d_size);
+    located_frame frame = d_finder.take(aligned);
+    frame.corrections = corrections();
+    if (aligned.planes.data() != raw.planes.data()) { // the aligner's store will move on
+        frame.own.resize(frame.planes.size(), frame.end - frame.begin);
+        for (size_t n = 0; n < frame.planes.size(); ++n)
+            std::copy_n(frame.planes[n], frame.own.length(), frame.own[n]);
+        frame.planes = advanced(frame.own.in(), 0);
+    }
     return frame;
 }
 
 std::optional<synced_frame> synchronizer::next_frame(const stream_view& view,
                                                      output_planes out)
 {
+    d_last_read = find_frame(view);
+    return d_last_read ? std::optional(d_reader.read(*d_last_read, out)) : std::nullopt;
+}
+
+std::optional<located_frame> synchronizer::find_frame(const stream_view& view)
+{
     if (!d_aligner)
-        return d_finder.find(view) ? std::optional(d_finder.demodulate(view, out))
-                                   : std::nullopt;
+        return d_finder.find(view) ? std::optional(d_finder.take(view)) : std::nullopt;
 
     aligned_stream& stream = d_aligner->stream();
     for (;;) {
@@ -170,7 +176,7 @@ std::optional<synced_frame> synchronizer::next_frame(const stream_view& view,
                         d_finder.oldest_needed(), wanted);
         if (d_finder.find(aligned)) {
             if (antennas_in_step(aligned))
-                return deliver(aligned, out);
+                return deliver(aligned, view);
         } else if (aligned.end < wanted) {
             if (!event_in_view && (view.more || !d_aligner->survey_end()))
                 return std::nullopt;

@@ -11,11 +11,9 @@
 
 namespace gr::noncoherent {
 
-/// From the antennas' samples to frames of subcarriers: a frame_finder, behind an
+/// Finds the frames in the antennas' samples: a frame_finder, behind an
 /// array_aligner if the front end is on. The caller shows it the stream from
 /// oldest_needed() on. What it finds does not depend on how much each view holds.
-///
-/// Positions and carrier offsets are those of antenna 0.
 ///
 /// When an antenna does not hear what the others hear, frames wait until max_antenna_lag
 /// more samples have been searched for it, or until a view says that no `more` will come.
@@ -27,8 +25,12 @@ public:
                  size_t antennas,
                  const sync_options& options = {});
 
-    /// Writes the next frame to `out`, or returns nothing if the view ends before it
-    /// does.
+    /// The next frame, or nothing if the view ends before it does. Unless the frame has
+    /// samples of its own, the caller must keep them for as long as it is read.
+    std::optional<located_frame> find_frame(const stream_view& view);
+
+    /// Finds the next frame and reads it to `out`, all on this thread. The result is
+    /// valid until the next call.
     std::optional<synced_frame> next_frame(const stream_view& view, output_planes out);
 
     /// Samples before this position will not be read again.
@@ -60,11 +62,12 @@ private:
     void handle_event(const stream_view& view);
     void finish_survey(const stream_view& view);
     bool antennas_in_step(const stream_view& aligned);
-    synced_frame deliver(const stream_view& aligned, output_planes out);
+    located_frame deliver(const stream_view& aligned, const stream_view& raw);
     antenna_correction first_correction() const;
 
-    int d_size;
     frame_finder d_finder;
+    frame_reader d_reader;
+    std::optional<located_frame> d_last_read;
     std::optional<array_aligner> d_aligner;
 
     bool d_waiting = false;     ///< whether a frame waits for the survey

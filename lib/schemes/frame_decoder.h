@@ -54,10 +54,11 @@ public:
     frame_decoder(const frame_decoder&) = delete;
     virtual ~frame_decoder() = default;
 
-    /// For a scheme that learns across frames. A receiver calls this before decode(), on
-    /// one thread and in the order of the frames, so what is learnt does not depend on
+    /// Whether the scheme learns across frames. If so, a receiver calls learn() before
+    /// decode(), in the order of the frames, so that what is learnt does not depend on
     /// the number of threads. `memory` is shared by its decoders, and starts empty.
-    virtual void learn(input_planes /*frame*/, std::any& /*memory*/) {}
+    virtual bool learns() const { return false; }
+    virtual void learn(std::any& /*memory*/) {}
 
     /// @param frame  [antenna][symbol][carrier], at any level; bad samples are erasures
     /// @param hurry  frames are piling up, so a weak one is to be given up early
@@ -68,6 +69,9 @@ public:
 
     /// Adds what a display can draw of the last frame: "weights", "before" and "after".
     virtual void draw(input_planes frame, dictionary& picture) const = 0;
+
+    /// The channel at the end of the last frame, if the scheme measures one to send by.
+    virtual std::vector<cfloat> latest_channel() const { return {}; }
 };
 
 /// Points for a constellation plot: some of point(0) to point(count - 1), taken evenly

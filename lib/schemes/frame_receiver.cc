@@ -1,19 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/frame_receiver.h"
 #include "ofdm/frame_facts.h"
+#include "ofdm/synchronizer.h"
 #include "schemes/scheme.h"
-#include "spatial/filter.h"
 #include "support/require.h"
 
 #include <algorithm>
 #include <future>
 #include <optional>
-#include <stdexcept>
-#include <thread>
 #include <utility>
 
 namespace gr::noncoherent {
 namespace {
+
+constexpr int most_threads = 64;
+
+/// A frame near its threshold takes several times as long as the others, which must not
+/// run out of work while it holds up the queue.
+constexpr size_t frames_per_worker = 4;
+
+/// When the cores are all busy, frames must wait before the workers, where they can be
+/// shed, and not in the radio.
+constexpr int live_niceness = 8;
 
 void count_frame(decoder_statistics& counts, bool ok, int iterations, double snr)
 {
@@ -26,120 +34,83 @@ void count_frame(decoder_statistics& counts, bool ok, int iterations, double snr
 
 } // namespace
 
-pmt::pmt_t received_frame::telemetry() const
-{
-    dictionary report(found.facts);
-    report.add("crc_ok", result.ok())
-        .add("frames", counts.frames)
-        .add("frames_ok", counts.frames_ok)
-        .add("snr_db", to_db(result.snr))
-        .add("iterations", result.iterations)
-        .add("heard", result.each(&user_result::heard))
-        .add("decoded", result.each(&user_result::crc_ok))
-        .add("user_snr_db", to_db(result.each(&user_result::snr)))
-        .add("user_iterations", result.each(&user_result::iterations));
-    if (decoder)
-        decoder->describe(result, report);
-    if (header)
-        report.add("frames_lost", counts.frames_lost);
-    // The eigen scheme's order 16 is a frame of tdd, whose "iterations" is a vector.
-    if (header && header->scheme == 0)
-        report.add("iterations", result.iterations);
-    return report;
-}
-
-pmt::pmt_t received_frame::picture(const pmt::pmt_t& telemetry, size_t elements) const
-{
-    dictionary picture(telemetry);
-    picture.add("iterations", result.iterations)
-        .add("level_db", to_db(mean_powers(found.symbols, elements)));
-    if (!pmt::dict_has_key(telemetry, pmt::mp("eigenvalues"))) {
-        auto values = eigenvalues(mean_covariance(found.symbols, {0, elements}));
-        values.resize(std::min(values.size(), max_dimensions));
-        picture.add("eigenvalues", values);
-    }
-    if (decoder)
-        decoder->draw(found.symbols, picture);
-    return picture;
-}
-
 frame_receiver::frame_receiver(const link_format& format,
                                size_t antennas,
-                               const receiver_settings& settings)
-    : d_format(format), d_antennas(antennas), d_settings(settings)
+                               const receiver_settings& settings,
+                               bool live)
+    : d_format(format), d_antennas(antennas), d_settings(settings), d_live(live)
 {
-    int threads = in_range("threads", settings.threads, 0, 64);
-    if (threads == 0)
-        threads = std::clamp<int>(std::thread::hardware_concurrency(), 1, 8);
-    d_decoders.resize(threads);
-    if (const auto headerless = as_format_1(format))
-        for (decoder_set& set : d_decoders)
-            set.format_1 = make_decoder(*headerless, antennas, settings);
-    else
-        make_decoder(format, antennas, settings); // only to check the settings
+    const int threads = in_range("threads", settings.threads, 0, most_threads);
+    d_workers.resize(threads > 0 ? threads
+                                 : std::min<size_t>(usable_cores(), most_threads));
+    worker(0); // checks the settings
 }
 
-std::unique_ptr<frame_decoder>
-frame_receiver::make_described(const frame_header& header) const
+frame_worker& frame_receiver::worker(size_t number)
 {
-    try {
-        const link_format format = format_of(header, d_format);
-        receiver_settings settings = d_settings;
-        std::erase_if(settings.only_users,
-                      [&](int user) { return user >= num_users_of(format); });
-        if (settings.only_users.empty() && !d_settings.only_users.empty())
-            return nullptr;
-        return make_decoder(format, d_antennas, settings);
-    } catch (const std::invalid_argument&) {
-        return nullptr;
+    if (!d_workers[number])
+        d_workers[number] =
+            std::make_unique<frame_worker>(d_format, d_antennas, d_settings, d_memory);
+    return *d_workers[number];
+}
+
+size_t frame_receiver::capacity() const
+{
+    return threads() == 1 && !d_live ? 1 : frames_per_worker * threads();
+}
+
+template <typename Frame>
+std::future<received_frame> frame_receiver::start(Frame frame, frame_orders orders)
+{
+    const uint64_t number = d_submitted++;
+    const auto job = std::make_shared<std::packaged_task<received_frame(size_t)>>(
+        [this, frame = std::move(frame), number, orders](size_t own) mutable {
+            return worker(own).work(std::move(frame), number, orders);
+        });
+    std::future<received_frame> done = job->get_future();
+    const auto run = [this, job, number](size_t own) {
+        (*job)(own);
+        d_memory.turns.pass(number); // in case it threw before its turn
+    };
+    if (capacity() == 1) {
+        run(0);
+        return done;
     }
+    if (!d_pool)
+        d_pool.emplace(threads(), d_live ? live_niceness : 0);
+    d_pool->start(run);
+    return done;
 }
 
-frame_decoder* frame_receiver::decoder_for(std::optional<frame_header> header,
-                                           decoder_set& set)
+void frame_receiver::submit(located_frame frame, frame_orders orders)
 {
-    if (!header)
-        return set.format_1.get();
-    header->sequence = 0;
-    return set.format_2.get(*header, [&] { return make_described(*header); }).get();
+    const int64_t begin = frame.begin;
+    d_in_hand.push_back({start(std::move(frame), orders), begin});
 }
 
-frame_result frame_receiver::nobody_heard() const
+void frame_receiver::submit(found_frame frame, frame_orders orders)
 {
-    std::vector<user_result> users;
-    for (const int user : chosen_users(d_format, d_settings.only_users))
-        users.emplace_back().user = user;
-    return frame_result(std::move(users));
+    d_in_hand.push_back({start(std::move(frame), orders), std::nullopt});
 }
 
-void frame_receiver::decode(std::span<const found_frame> frames,
-                            bool hurry,
-                            const delivery& deliver)
+bool frame_receiver::ready(std::chrono::microseconds patience) const
 {
-    std::vector<received_frame> tried;
-    std::vector<std::future<frame_result>> results;
-    for (size_t f = 0; f < frames.size(); ++f) {
-        const std::optional<frame_header> header = header_in(frames[f].facts);
-        frame_decoder* decoder = decoder_for(header, d_decoders[f]);
-        if (decoder) {
-            const int details = header ? header->details : -1;
-            if (std::exchange(d_memory_details, details) != details)
-                d_memory.reset(); // the users may be others
-            decoder->learn(frames[f].symbols, d_memory);
-        }
-        tried.push_back({frames[f], header, decoder, {}, hurry, {}, {}});
-        // The first frame is decoded on this thread, as is any that cannot get its own.
-        const auto where =
-            f == 0 ? std::launch::deferred : std::launch::async | std::launch::deferred;
-        results.push_back(std::async(where, [&, f, decoder] {
-            return decoder ? decoder->decode(frames[f].symbols, hurry) : nobody_heard();
-        }));
-    }
-    for (size_t f = 0; f < frames.size(); ++f) {
-        tried[f].result = results[f].get();
-        record(tried[f]);
-        deliver(tried[f]);
-    }
+    return !d_in_hand.empty() &&
+           d_in_hand.front().done.wait_for(patience) == std::future_status::ready;
+}
+
+received_frame frame_receiver::collect()
+{
+    std::future<received_frame> done = std::move(d_in_hand.front().done);
+    d_in_hand.pop_front();
+    received_frame frame = done.get();
+    record(frame);
+    return frame;
+}
+
+std::optional<int64_t> frame_receiver::oldest_needed() const
+{
+    return d_in_hand.empty() ? std::nullopt : d_in_hand.front().begin;
 }
 
 /// Puts packets together, and counts.
@@ -173,28 +144,26 @@ void frame_receiver::record(received_frame& frame)
     frame.counts = d_counts;
 }
 
-void frame_receiver::receive(const stream_view& samples, const delivery& deliver)
+void frame_receiver::receive(const stream_view& samples,
+                             const delivery& deliver,
+                             frame_orders orders)
 {
-    const size_t antennas = samples.planes.size();
     const waveform& format = waveform_of(d_format);
-    synchronizer sync(format.settings(), antennas,
-                      {d_settings.false_alarm_rate, d_settings.max_carrier_offset,
-                       d_settings.front_end});
+    synchronizer sync(format.settings(), d_antennas, sync_options_of(d_settings));
     frame_facts facts(format);
-    d_memory.reset();
-    std::vector<plane_buffer> buffers(threads());
-    std::vector<found_frame> batch;
-    do {
-        batch.clear();
-        for (plane_buffer& symbols : buffers) {
-            symbols.resize(antennas, format.frame_elements());
-            const auto found = sync.next_frame(samples, symbols.out());
-            if (!found)
-                break;
-            batch.push_back({advanced(symbols.in(), 0), facts.describe(*found)});
+    d_memory.learnt.reset();
+    for (bool ended = false; !ended || in_hand() > 0;) {
+        if (ended || in_hand() == capacity()) {
+            received_frame frame = collect();
+            if (frame.synced)
+                frame.facts = facts.describe(*frame.synced);
+            deliver(frame);
+        } else if (auto found = sync.find_frame(samples)) {
+            submit(std::move(*found), orders);
+        } else {
+            ended = true;
         }
-        decode(batch, false, deliver);
-    } while (batch.size() == buffers.size());
+    }
 }
 
 void frame_receiver::count_shed()

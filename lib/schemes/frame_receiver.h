@@ -1,76 +1,67 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/synchronizer.h"
 #include "packets/packets.h"
-#include "schemes/frame_decoder.h"
-#include "support/recently_used.h"
+#include "schemes/frame_worker.h"
+#include "support/worker_pool.h"
 
-#include <gnuradio/noncoherent/link_format.h>
 #include <gnuradio/noncoherent/link_statistics.h>
-#include <gnuradio/noncoherent/receiver_settings.h>
 
-#include <any>
+#include <chrono>
+#include <cstdint>
+#include <deque>
 #include <functional>
+#include <future>
 #include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <span>
 #include <vector>
 
 namespace gr::noncoherent {
 
-/// A frame from the synchroniser.
-struct found_frame {
-    std::vector<const cfloat*> symbols;  ///< [antenna][symbol][carrier]
-    pmt::pmt_t facts = pmt::make_dict(); ///< the start of its telemetry
-};
-
-/// A packet that a frame has completed.
-struct user_packet {
-    int user;
-    byte_string bytes;
-};
-
-/// A frame that has been tried. It is valid only during the call that hands it over.
-struct received_frame {
-    const found_frame& found;
-    std::optional<frame_header> header;
-    /// It still holds this frame. There is none for a frame of another scheme, or of a
-    /// format that cannot exist or is longer than ours.
-    const frame_decoder* decoder;
-    frame_result result;
-    bool hurried;
-    std::vector<user_packet> packets;
-    decoder_statistics counts; ///< up to and including this frame
-
-    /// What link_receiver.h lists for the ports "telemetry" and "monitor".
-    pmt::pmt_t telemetry() const;
-    pmt::pmt_t picture(const pmt::pmt_t& telemetry, size_t elements) const;
-};
-
-/// The receiver of any scheme, from found frames to packets. It decodes on several
-/// threads, hands frames back in order, and keeps the counts. The blocks, the array
-/// functions, the simulations and diagnosis all run this one.
+/// The receiver of any scheme, from found frames to packets. It gives each frame whole to
+/// one of its workers, hands the frames back in order, and keeps the counts. The blocks,
+/// the array functions, the simulations and diagnosis all run this one.
 ///
-/// A frame with a header is decoded as that says, and one without as on-air format 1.
+/// One thread submits and collects. The results do not depend on the number of workers.
+/// If that is one, and the receiver is not live, submit() does the work itself.
 class frame_receiver
 {
 public:
     using delivery = std::function<void(const received_frame&)>;
 
+    /// @param live  the workers then give way to the radio, and to whoever finds frames
     frame_receiver(const link_format& format,
                    size_t antennas,
-                   const receiver_settings& settings);
+                   const receiver_settings& settings,
+                   bool live = false);
 
-    size_t threads() const { return d_decoders.size(); }
+    size_t threads() const { return d_workers.size(); }
 
-    /// Decodes up to threads() frames at once.
-    void decode(std::span<const found_frame> frames, bool hurry, const delivery& deliver);
+    /// How many frames in hand keep every worker busy. Submit no more than that.
+    size_t capacity() const;
+
+    /// Frames that have been submitted and not collected.
+    size_t in_hand() const { return d_in_hand.size(); }
+
+    /// The samples or symbols must stay in place until the frame has been collected.
+    void submit(located_frame frame, frame_orders orders = {});
+    void submit(found_frame frame, frame_orders orders = {});
+
+    /// Whether there is a frame in hand, and the oldest is done within this time.
+    bool ready(std::chrono::microseconds patience = {}) const;
+
+    /// Waits for the oldest frame in hand. There must be one.
+    received_frame collect();
+
+    /// The first position of the oldest frame in hand, if that was given as samples.
+    std::optional<int64_t> oldest_needed() const;
 
     /// Finds and decodes every frame of a whole stream, with nothing learnt from another.
-    void receive(const stream_view& samples, const delivery& deliver);
+    void receive(const stream_view& samples,
+                 const delivery& deliver,
+                 frame_orders orders = {});
 
     /// Counts a frame that was skipped to keep up.
     void count_shed();
@@ -80,31 +71,32 @@ public:
     decoder_statistics user_counts(int user) const;
 
 private:
-    /// The decoders of one thread. A sender uses a few rates and lengths at a time, and
-    /// one that uses more costs the time to make a decoder, but no more memory.
-    struct decoder_set {
-        std::unique_ptr<frame_decoder> format_1;
-        recently_used<frame_header, std::unique_ptr<frame_decoder>> format_2{12};
+    struct frame_in_hand {
+        std::future<received_frame> done;
+        std::optional<int64_t> begin;
     };
 
-    std::unique_ptr<frame_decoder> make_described(const frame_header& header) const;
-    frame_decoder* decoder_for(std::optional<frame_header> header, decoder_set& set);
-    frame_result nobody_heard() const;
+    template <typename Frame>
+    std::future<received_frame> start(Frame frame, frame_orders orders);
+    frame_worker& worker(size_t number);
     void record(received_frame& frame);
 
     link_format d_format;
     size_t d_antennas;
     receiver_settings d_settings;
-    std::vector<decoder_set> d_decoders;       ///< one for each thread
+    bool d_live;
+    shared_memory d_memory;
+    std::vector<std::unique_ptr<frame_worker>> d_workers; ///< each made by its thread
+    uint64_t d_submitted = 0;
+    std::deque<frame_in_hand> d_in_hand;
+
     std::map<int, reassembler> d_reassemblers; ///< by user
     std::optional<int> d_last_sequence;
-    int d_memory_details =
-        -1;            ///< of the headers that d_memory was learnt under; -1 for none
-    std::any d_memory; ///< what the decoders have learnt from earlier frames
-
     decoder_statistics d_counts;
     std::map<int, decoder_statistics> d_user_counts;
     mutable std::mutex d_counts_mutex;
+
+    std::optional<worker_pool> d_pool; ///< last, so that it ends first
 };
 
 /// Samples that are all at hand, as a stream.

@@ -12,6 +12,12 @@ dictionary& dictionary::add(const char* key, const pmt::pmt_t& value)
     return *this;
 }
 
+dictionary& dictionary::add_all(const pmt::pmt_t& entries)
+{
+    d_dict = pmt::dict_update(d_dict, entries);
+    return *this;
+}
+
 dictionary& dictionary::add(const char* key, std::span<const double> values)
 {
     const std::vector<float> floats(values.begin(), values.end());

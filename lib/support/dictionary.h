@@ -33,6 +33,9 @@ public:
     dictionary& add(const char* key, std::span<const double> values); ///< as floats
     dictionary& add(const char* key, std::span<const cfloat> values);
 
+    /// Adds every entry of another dictionary.
+    dictionary& add_all(const pmt::pmt_t& entries);
+
     template <std::integral Integer>
     dictionary& add(const char* key, Integer value)
     {

@@ -11,12 +11,11 @@
 #include <gnuradio/noncoherent/eigen_rx.h>
 #include <gnuradio/noncoherent/grassmann_rx.h>
 #include <gnuradio/noncoherent/multiuser_rx.h>
+#include <gnuradio/noncoherent/ofdm_sync.h>
 #include <gnuradio/noncoherent/tdd_rx.h>
+#include <gnuradio/noncoherent/turbo_decoder.h>
 #include <gnuradio/top_block.h>
 
-#include <unistd.h>
-
-#include <algorithm>
 #include <chrono>
 #include <string>
 #include <thread>
@@ -39,15 +38,13 @@ std::vector<cfloat> frames_without_content(const waveform& format)
 
 /// Keeps the only block of this name from its work until its input has no room for a
 /// frame, however fast the machine is. A block handles messages before it works.
-/// @param niceness  receives that of the block's thread
-void stall_until_full(const std::string& name, int& niceness)
+void stall_until_full(const std::string& name)
 {
     auto& decoder = dynamic_cast<gr::block&>(
         *global_block_registry.block_lookup(pmt::mp(name + "0")));
     const pmt::pmt_t port = pmt::mp("stall");
     decoder.message_port_register_in(port);
     decoder.set_msg_handler(port, [&](const pmt::pmt_t&) {
-        niceness = nice(0);
         const buffer_reader_sptr input = decoder.detail()->input(0);
         while (input->max_possible_items_available() - input->items_available() >=
                decoder.output_multiple())
@@ -65,12 +62,8 @@ void assert_sheds_only_when_live(const std::string& decoder, const Make& make)
         const auto graph = make_top_block("shedding");
         graph->connect(blocks::vector_source_c::make(frames_without_content(waveform())),
                        0, receiver, 0);
-        const int ours = nice(0);
-        int decoders = 0;
-        stall_until_full(decoder, decoders);
+        stall_until_full(decoder);
         graph->run();
-        CPPUNIT_ASSERT_EQUAL(ours, nice(0));
-        CPPUNIT_ASSERT_EQUAL(live ? std::min(19, ours + 8) : ours, decoders);
         const decoder_statistics counts = receiver->decoder_counts();
         CPPUNIT_ASSERT_EQUAL_MESSAGE(decoder, live, counts.frames_shed > 0);
         CPPUNIT_ASSERT_EQUAL_MESSAGE(decoder, offered_frames,
@@ -81,22 +74,39 @@ void assert_sheds_only_when_live(const std::string& decoder, const Make& make)
 TEST_CASE(blocks, every_live_receiver_skips_frames_that_pile_up_and_no_replay_does)
 {
     const waveform format;
-    assert_sheds_only_when_live("turbo_decoder", [&](bool live) {
+    assert_sheds_only_when_live("eigen_receiver", [&](bool live) {
         return eigen_rx::make(format, 1, 0, 0, 40, "joint", 1e-10, 10, "adaptive", 1,
                               live);
     });
-    assert_sheds_only_when_live("multiuser_decoder", [&](bool live) {
+    assert_sheds_only_when_live("multiuser_receiver", [&](bool live) {
         return multiuser_rx::make(multiuser_format(format, multiuser_settings()), 1, 40,
-                                  1e-10, 10, live);
+                                  1e-10, 10, live, {}, 2);
     });
-    assert_sheds_only_when_live("tdd_decoder", [&](bool live) {
+    assert_sheds_only_when_live("tdd_receiver", [&](bool live) {
         return tdd_rx::make(tdd_format(format, 2), 1, -1, "mmse", "learned", 30, 1e-10,
-                            10, live);
+                            10, live, {}, 2);
     });
-    assert_sheds_only_when_live("grassmann_decoder", [&](bool live) {
+    assert_sheds_only_when_live("grassmann_receiver", [&](bool live) {
         return grassmann_rx::make(format, superposition::load({9, 1}), 1, {}, 40, 1e-10,
-                                  10, live);
+                                  10, live, 2);
     });
+}
+
+TEST_CASE(blocks, a_live_decoder_behind_ofdm_sync_skips_frames_too)
+{
+    const waveform format;
+    const auto sync = ofdm_sync::make(format, 1);
+    const auto decoder =
+        turbo_decoder::make(format, 1, "none", 0, 0, 40, "joint", 2, true);
+    const auto graph = make_top_block("shedding");
+    graph->connect(blocks::vector_source_c::make(frames_without_content(format)), 0, sync,
+                   0);
+    graph->connect(sync, 0, decoder, 0);
+    stall_until_full("turbo_decoder");
+    graph->run();
+    const decoder_statistics counts = decoder->statistics();
+    CPPUNIT_ASSERT(counts.frames > 0 && counts.frames_shed > 0);
+    CPPUNIT_ASSERT_EQUAL(offered_frames, counts.frames + counts.frames_shed);
 }
 
 } // namespace

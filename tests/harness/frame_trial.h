@@ -61,7 +61,7 @@ public:
         d_encoder->encode(contents, [&](size_t, std::span<const cfloat> symbols) {
             add(symbols, channel, channel.seed != 0 ? fixed : random);
         });
-        d_decoder->learn(d_heard.in(), d_memory);
+        d_decoder->learn(d_memory);
         frame_result result = d_decoder->decode(d_heard.in(), false);
         for (user_result& own : result.users)
             own.crc_ok = own.crc_ok && own.content == contents[own.user];

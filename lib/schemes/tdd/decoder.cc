@@ -75,7 +75,7 @@ void tdd_decoder::demap(input_planes frame)
 }
 
 /// This only takes a place in the queue, so that the threads still share the work.
-void tdd_decoder::learn(input_planes, std::any& memory)
+void tdd_decoder::learn(std::any& memory)
 {
     if (!memory.has_value())
         memory = std::make_shared<tdd_memory>();

@@ -22,13 +22,12 @@ public:
                 size_t antennas,
                 const receiver_settings& settings);
 
-    void learn(input_planes frame, std::any& memory) override;
+    bool learns() const override { return true; }
+    void learn(std::any& memory) override;
     frame_result decode(input_planes frame, bool hurry) override;
     void describe(const frame_result& result, dictionary& telemetry) const override;
     void draw(input_planes frame, dictionary& picture) const override;
-
-    /// That of the last frame.
-    const tdd_channel& channel() const { return d_channel; }
+    std::vector<cfloat> latest_channel() const override { return d_channel.latest(); }
 
 private:
     struct wanted_user {
@@ -52,11 +51,5 @@ private:
     plane_buffer d_white, d_responses, d_symbols;
     volk::vector<float> d_priors; ///< which Gray labels have no use for
 };
-
-/// tdd_channel::latest(), from a decoder that was made for a tdd_format.
-inline std::vector<cfloat> latest_channel(const frame_decoder& decoder)
-{
-    return dynamic_cast<const tdd_decoder&>(decoder).channel().latest();
-}
 
 } // namespace gr::noncoherent

@@ -161,10 +161,12 @@ trial_results simulate_tdd_downlink(const tdd_format& format,
             beams->set_calibration(air.calibration());
         const trial_burst uplink(terminals, 1, 0, random);
         const plane_buffer heard = air.up(uplink.samples, random);
-        station.receive(view_of(heard), [&](const received_frame& training) {
-            if (training.decoder)
-                beams->set_channel(latest_channel(*training.decoder));
-        });
+        station.receive(view_of(heard),
+                        [&](const received_frame& training) {
+                            if (!training.channel.empty())
+                                beams->set_channel(training.channel);
+                        },
+                        {.channel = true});
         if (!beams->ready())
             return score_users(format, trial_score(uplink)); // all lost
 

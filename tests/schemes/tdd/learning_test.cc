@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness/frame_trial.h"
 #include "harness/harness.h"
-#include "schemes/tdd/decoder.h"
 
 #include <cmath>
 #include <complex>
@@ -24,8 +23,8 @@ double error_after(int earlier, bool same_channel)
             weak.run({snr_db, 3, 0, 0, same_channel ? seed : 50 + seed}, history);
         weak.run({snr_db, 3, 0, 0, seed}, random);
         clear.run({clear_db, 3, 0, 0, seed}, random);
-        const std::vector<cfloat> truth = latest_channel(clear.decoder()),
-                                  found = latest_channel(weak.decoder());
+        const std::vector<cfloat> truth = clear.decoder().latest_channel(),
+                                  found = weak.decoder().latest_channel();
         const float scale = std::sqrt(from_db(snr_db - clear_db));
         for (size_t i = 0; i < truth.size(); ++i)
             error += std::norm(found[i] - scale * truth[i]);
