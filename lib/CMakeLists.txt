@@ -32,6 +32,7 @@ target_include_directories(noncoherent-recording
     SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated ${MATIO_INCLUDE_DIR} ${SNDFILE_INCLUDE_DIR})
 
 target_include_directories(noncoherent-packets SYSTEM PRIVATE ${ISAL_INCLUDE_DIR})
+target_include_directories(noncoherent-support SYSTEM PRIVATE ${ISAL_INCLUDE_DIR})
 
 # Highway compiles a kernel once per instruction set by including its file again.
 set_target_properties(noncoherent-kernels PROPERTIES UNITY_BUILD OFF)

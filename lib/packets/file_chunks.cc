@@ -15,14 +15,14 @@ constexpr uint64_t chunk_mark = 0x4e46; // "NF"
 
 uint32_t stream_checksum(std::istream& file)
 {
-    boost::crc_32_type crc;
-    std::vector<char> block(1 << 16);
+    uint32_t sum = 0;
+    byte_string block(1 << 16);
     for (file.seekg(0); file;) {
-        file.read(block.data(), block.size());
-        crc.process_bytes(block.data(), file.gcount());
+        file.read(reinterpret_cast<char*>(block.data()), block.size());
+        sum = checksum(byte_view(block).first(file.gcount()), sum);
     }
     file.clear();
-    return crc.checksum();
+    return sum;
 }
 
 byte_string file_chunk::packet() const

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -36,8 +37,8 @@ int frame_code::payload_bytes(const waveform_settings& s) const
 
 void frame_code::scramble(byte_string& data) const
 {
-    for (size_t i = 0; i < data.size(); ++i)
-        data[i] ^= d_scrambler[i];
+    std::transform(data.begin(), data.end(), d_scrambler.begin(), data.begin(),
+                   std::bit_xor());
 }
 
 std::vector<uint8_t> frame_code::encode(byte_view content) const

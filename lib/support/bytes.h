@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <boost/crc.hpp>
-
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -30,11 +28,7 @@ inline uint64_t take_number(byte_view& from, size_t bytes)
 }
 
 /// The CRC-32 of Ethernet and zlib.
-inline uint32_t checksum(byte_view bytes)
-{
-    boost::crc_32_type crc;
-    crc.process_bytes(bytes.data(), bytes.size());
-    return crc.checksum();
-}
+/// @param earlier  that of the bytes before these
+uint32_t checksum(byte_view bytes, uint32_t earlier = 0);
 
 } // namespace gr::noncoherent

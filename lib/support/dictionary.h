@@ -7,7 +7,7 @@
 
 #include <concepts>
 #include <span>
-#include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 
@@ -15,7 +15,7 @@ namespace gr::noncoherent {
 class dictionary
 {
 public:
-    explicit dictionary(pmt::pmt_t start = pmt::make_dict()) : d_dict(std::move(start)) {}
+    explicit dictionary(pmt::pmt_t start = pmt::make_dict());
 
     dictionary& add(const char* key, const pmt::pmt_t& value);
     dictionary& add(const char* key, bool value)
@@ -45,7 +45,13 @@ public:
     operator pmt::pmt_t() const { return d_dict; }
 
 private:
+    dictionary& put(const pmt::pmt_t& key, const pmt::pmt_t& value);
+
     pmt::pmt_t d_dict;
+
+    /// Symbols are unique, so their addresses tell whether a key is new. PMT's own search
+    /// would take a tenth of a receiver's time.
+    std::vector<const void*> d_keys;
 };
 
 } // namespace gr::noncoherent
