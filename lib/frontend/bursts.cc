@@ -60,6 +60,9 @@ std::vector<sample_run> find_bursts(input_planes y, size_t length)
     float evidence = 0; // for a change
     size_t edge = 0;
     for (size_t t = 0; t < length; ++t) {
+        if (!loud && evidence == 0) // most samples leave it so, and need no sums
+            for (; t + 1 < length && slope * power[t] <= offset; edge = ++t) {
+            }
         const float ratio = slope * power[t] - offset;
         evidence = std::max(0.0f, evidence + (loud ? -ratio : ratio));
         edge = evidence > 0 ? edge : t + 1;

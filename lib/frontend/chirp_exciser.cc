@@ -30,6 +30,22 @@ constexpr float certain_power = 50;
 /// Four Hann windows overlap, and their squares add up to this.
 constexpr float window_overlap = 1.5f;
 
+/// The median of each column of a row-major table. Bubbling half of the rows to the end
+/// has no branches, and so works on many columns at once.
+void column_medians(std::vector<float> table, std::span<float> medians)
+{
+    const size_t columns = medians.size(), rows = table.size() / columns;
+    for (size_t last = rows; last-- > rows / 2;)
+        for (float* row = table.data(); row < &table[last * columns]; row += columns)
+            for (size_t k = 0; k < columns; ++k) {
+                const float a = row[k], b = row[columns + k];
+                const float low = a < b ? a : b, high = a > b ? a : b;
+                row[k] = low;
+                row[columns + k] = high;
+            }
+    std::copy_n(&table[rows / 2 * columns], columns, medians.begin());
+}
+
 } // namespace
 
 chirp_exciser::chirp_exciser(size_t window)
@@ -77,24 +93,26 @@ bool chirp_exciser::finds_any(input_planes y, size_t length)
 {
     if (length < d_size)
         return false;
-    std::vector<float> powers, column(sampled_windows);
+    std::vector<float> powers;
     for (size_t w = 0; w < sampled_windows; ++w) {
         transform(y, length, w * (length - d_size) / (sampled_windows - 1));
-        append(powers, d_power);
+        if (d_power[0] > 0) // and not blanked
+            append(powers, d_power);
     }
-    for (size_t k = 0; k < d_size; ++k) {
-        for (size_t w = 0; w < sampled_windows; ++w)
-            column[w] = powers[w * d_size + k];
-        d_usual[k] = positive_quantile(column, 0.5) + 1e-30f;
-    }
+    if (powers.empty())
+        return false;
+    column_medians(powers, d_usual);
     // The empty edges of the band would make a faint interferer there look large.
-    const float typical = positive_quantile(d_usual, 0.5);
+    const float typical = positive_quantile(d_usual, 0.5) + 1e-30f;
     for (float& usual : d_usual)
         usual = std::max(usual, typical);
 
     size_t hits = 0;
-    for (size_t w = 0; w < sampled_windows; ++w) {
+    for (size_t w = 0; w < powers.size() / d_size; ++w) {
         const auto power = std::span(powers).subspan(w * d_size, d_size);
+        if (std::ranges::none_of(power,
+                                 [&](float p) { return p > certain_power * typical; }))
+            continue;
         compare_with_usual(power);
         hits += std::ranges::max(power) > certain_power ? 1 : 0;
     }

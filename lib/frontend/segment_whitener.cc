@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/segment_whitener.h"
 #include "frontend/bursts.h"
-#include "kernels/matrix.h"
+#include "frontend/interferer_traces.h"
+#include "frontend/spectral_products.h"
 #include "kernels/vectors.h"
 #include "support/bad_samples.h"
 
@@ -34,30 +35,8 @@ constexpr size_t highest_degree = 6;
 /// neighbours.
 constexpr size_t most_bursts = 64;
 
-/// Images and motion are looked for within this many samples of the interferer itself.
-constexpr size_t trace_reach = 6;
-
-/// They are worth a second fit if they make up this share of the clean outputs.
-constexpr double least_trace = 0.03;
-
 /// Side channels are kept if they lower the misfit by this much (0.2 dB).
 constexpr double least_side_gain = 0.05;
-
-/// The Legendre polynomial of a degree along `length` samples, at unit power.
-std::vector<float> legendre(size_t degree, size_t length)
-{
-    std::vector<float> values(length, 1), lower(length, 0);
-    const float step = 2.0f / length;
-    for (size_t k = 0; k < degree; ++k) {
-        const float rise = (2 * k + 1.0f) / (k + 1), fall = k / (k + 1.0f);
-        for (int t = 0; t < static_cast<int>(length); ++t)
-            lower[t] = rise * (step * t - 1) * values[t] - fall * lower[t];
-        std::swap(values, lower);
-    }
-    for (float& value : values)
-        value *= std::sqrt(2 * degree + 1.0f);
-    return values;
-}
 
 /// Widens each run by `margin` at both ends, and joins those that come too close.
 std::vector<sample_run>
@@ -105,6 +84,15 @@ std::vector<const cfloat*> segment_whitener::channels(side_channels sides)
     return planes;
 }
 
+/// Bursts are weighed up, and their errors with them.
+bool segment_whitener::loading_hides_rounding() const
+{
+    bool hides = !d_loading.empty() && !met_bursts();
+    for (size_t n = 0; hides && n < d_input.size(); ++n)
+        hides = d_loading[n] * d_length > spectral_error * energy(d_input[n], d_length);
+    return hides;
+}
+
 space_time_covariance segment_whitener::covariance(input_planes channels) const
 {
     const size_t unknowns = std::min(side_budget, d_length / samples_per_unknown);
@@ -116,7 +104,7 @@ space_time_covariance segment_whitener::covariance(input_planes channels) const
         std::max(1.0, 1.0 * d_length /
                           std::max(samples_in(loud), samples_per_unknown * unknowns / 2));
 
-    space_time_covariance sums(channels.size(), order);
+    space_time_covariance sums(channels.size(), order, loading_hides_rounding());
     size_t quiet = 0;
     for (const sample_run& run : loud) {
         sums.add(channels, {quiet, run.first});
@@ -148,43 +136,20 @@ bool segment_whitener::fit(side_channels sides, double misfit_to_beat)
     return true;
 }
 
-/// Whether the cleaner half of the outputs holds delayed copies of `reference`, which is
-/// white.
-bool segment_whitener::outputs_hold(const cfloat* reference) const
+/// Fits again with more side channels, if the outputs call for that. Returns whether that
+/// has gained.
+bool segment_whitener::add_side_channels()
 {
-    const size_t count = d_length - 2 * trace_reach;
-    const auto clean = advanced(d_output.in().first(d_input.size() / 2), trace_reach);
-    std::vector<const cfloat*> copies;
-    for (size_t lag = 0; lag <= 2 * trace_reach; ++lag)
-        copies.push_back(reference + lag);
-    std::vector<cdouble> sums(clean.size() * copies.size());
-    kernels::correlate(clean, copies, {0, count}, sums);
-
-    double explained = 0, total = 0;
-    for (const cdouble sum : sums)
-        explained += std::norm(sum);
-    for (const cfloat* plane : clean)
-        total += energy(plane, count);
-    const double chance = 2.0 * copies.size() / count; // twice what noise explains
-    return explained > (least_trace + chance) * total * energy(reference, d_length);
-}
-
-/// The last output is the strongest interferer's waveform. Its image is its conjugate.
-bool segment_whitener::shows_images()
-{
-    volk_32fc_conjugate_32fc(d_reference[0], d_output.in().back(), d_length);
-    return outputs_hold(d_reference[0]);
-}
-
-bool segment_whitener::shows_motion()
-{
-    for (const size_t degree : {d_sides.degree + 1, d_sides.degree + 2}) {
-        kernels::weigh(d_output.in().back(), legendre(degree, d_length).data(),
-                       {d_reference[0], d_length});
-        if (outputs_hold(d_reference[0]))
-            return true;
-    }
-    return false;
+    const auto improved_by = [&](side_channels sides) {
+        return fit(sides, d_filter.misfit() - least_side_gain);
+    };
+    interferer_traces traces(d_output.in(), d_length,
+                             met_bursts() || d_treatment == bursts::expected);
+    const auto [images, degree] = d_sides;
+    return (!images && traces.show_images() && improved_by({true, degree})) ||
+           (degree < highest_degree &&
+            (traces.show_motion(degree + 1) || traces.show_motion(degree + 2)) &&
+            improved_by({images, degree + 2}));
 }
 
 void segment_whitener::whiten_as_before(input_planes y, size_t length)
@@ -213,14 +178,8 @@ void segment_whitener::whiten(input_planes y,
     if (y.size() < 2 || treatment == bursts::ignored)
         return;
 
-    d_reference.resize(1, length);
-    const auto improved_by = [&](side_channels sides) {
-        return fit(sides, d_filter.misfit() - least_side_gain);
-    };
-    // Whichever of the two is the stronger hides the other, so each is looked for again.
-    while ((!d_sides.images && shows_images() && improved_by({true, d_sides.degree})) ||
-           (d_sides.degree < highest_degree && shows_motion() &&
-            improved_by({d_sides.images, d_sides.degree + 2}))) {
+    // Whichever of images and motion is the stronger hides the other.
+    while (add_side_channels()) {
     }
 }
 

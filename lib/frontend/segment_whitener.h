@@ -67,11 +67,10 @@ private:
     };
 
     std::vector<const cfloat*> channels(side_channels sides);
+    bool loading_hides_rounding() const;
     space_time_covariance covariance(input_planes channels) const;
     bool fit(side_channels sides, double misfit_to_beat);
-    bool outputs_hold(const cfloat* reference) const;
-    bool shows_images();
-    bool shows_motion();
+    bool add_side_channels();
 
     input_planes d_input;
     size_t d_length = 0;
@@ -83,7 +82,7 @@ private:
     side_channels d_sides;
     whitening_filter d_filter;
     size_t d_interferers = 0;
-    plane_buffer d_side_planes, d_reference, d_output;
+    plane_buffer d_side_planes, d_output;
 };
 
 } // namespace gr::noncoherent

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/space_time_covariance.h"
+#include "frontend/spectral_products.h"
 #include "kernels/lagged.h"
 
 #include <algorithm>
@@ -8,9 +9,10 @@
 
 namespace gr::noncoherent {
 
-space_time_covariance::space_time_covariance(size_t channels, size_t order)
+space_time_covariance::space_time_covariance(size_t channels, size_t order, bool rough)
     : d_channels(channels),
       d_order(order),
+      d_rough(rough),
       d_sums(channels * (order + 1), channels * (order + 1))
 {
 }
@@ -23,7 +25,10 @@ void space_time_covariance::add(input_planes y, sample_run run, double weight)
     const size_t channels = d_channels;
     std::vector<cdouble> sums((d_order + 1) * channels * channels);
     const auto planes = advanced(y, run.first);
-    kernels::lagged_products(planes, planes, run.size(), d_order + 1, sums);
+    if (d_rough && spectra_pay(run.size(), d_order + 1))
+        spectral_products(planes, run.size(), d_order + 1, sums);
+    else
+        kernels::lagged_products(planes, planes, run.size(), d_order + 1, sums);
 
     // Delaying both factors by one more sample moves the run back by one: the sum gains
     // a product at its start, and loses one at its end.

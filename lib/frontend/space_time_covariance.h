@@ -21,7 +21,9 @@ struct sample_run {
 class space_time_covariance
 {
 public:
-    space_time_covariance(size_t channels, size_t order);
+    /// @param rough  whether errors of spectral_error times the power will do. Long runs
+    ///               are then summed several times faster.
+    space_time_covariance(size_t channels, size_t order, bool rough = false);
 
     /// Adds the samples of `run` that have `order` samples of the planes before them.
     void add(input_planes y, sample_run run, double weight = 1);
@@ -36,7 +38,7 @@ public:
     /// j = m channels + d. Zero if nothing was added.
     cdouble operator()(size_t i, size_t j) const
     {
-        return (i <= j ? d_sums(i, j) : std::conj(d_sums(j, i))) / d_weight;
+        return (i <= j ? d_sums(i, j) : std::conj(d_sums(j, i))) * (1 / d_weight);
     }
 
     /// How many samples of equal weight would give as good an estimate.
@@ -44,6 +46,7 @@ public:
 
 private:
     size_t d_channels, d_order;
+    bool d_rough;
     matrix d_sums; ///< its upper triangle
     double d_weight = 1e-30, d_squared_weight = 1e-30;
 };

@@ -2,8 +2,6 @@
 #include "frontend/whitening_filter.h"
 #include "frontend/matrix_taps.h"
 
-#include <Eigen/Cholesky>
-
 #include <algorithm>
 #include <cmath>
 #include <complex>
@@ -43,27 +41,62 @@ matrix output_gains(const matrix& response, std::span<const double> antenna_gain
     return adjoint(columns) * columns;
 }
 
-using dense = Eigen::MatrixXcd;
-
 /// The loaded covariance with the past first, most recent lag leading, and the present
 /// last. In this order one Cholesky factor holds the predictors of every order.
-dense past_then_present(const space_time_covariance& covariance,
-                        size_t group,
-                        std::span<const double> loading)
+matrix past_then_present(const space_time_covariance& covariance,
+                         size_t group,
+                         std::span<const double> loading)
 {
     const size_t channels = covariance.channels();
-    const size_t size = channels * (covariance.order() + 1);
-    dense result = dense::Zero(size, size);
-    for (size_t j = 0; j < size; ++j) {
-        for (size_t i = j; i < size; ++i)
-            result(i, j) = covariance((i + channels) % size, (j + channels) % size);
-        const double power = result(j, j).real();
-        result(j, j) = power > 0
+    const size_t past = channels * covariance.order(), size = past + channels;
+    const auto source = [&](size_t i) { return i < past ? i + channels : i - past; };
+    matrix result(size, size);
+    for (size_t i = 0; i < size; ++i) {
+        for (size_t j = 0; j <= i; ++j)
+            result(i, j) = covariance(source(i), source(j));
+        const double power = result(i, i).real();
+        result(i, i) = power > 0
                            ? power * (1 + least_loading) +
-                                 (loading.empty() ? 0 : loading[j % channels / group])
+                                 (loading.empty() ? 0 : loading[i % channels / group])
                            : 1;
     }
     return result;
+}
+
+/// Adds to the lower triangle of `errors` what a block of the factor's columns explains
+/// of the present, which is in its last rows.
+void add_explained(const matrix& factor, size_t first_column, matrix& errors)
+{
+    const size_t channels = errors.rows, past = factor.rows - channels;
+    for (size_t i = 0; i < channels; ++i)
+        for (size_t j = 0; j <= i; ++j)
+            for (size_t k = first_column; k < first_column + channels && k <= past + j;
+                 ++k)
+                errors(i, j) += factor(past + i, k) * std::conj(factor(past + j, k));
+}
+
+/// A row of the inverse of the factor of a lower order, as [lag][channel]. That factor
+/// has the first `past` columns of the whole one, and then `root`.
+void invert_row(
+    const matrix& factor, const matrix& root, size_t past, size_t row, cdouble* taps)
+{
+    const size_t channels = root.rows, present = factor.rows - channels;
+    cdouble* const earlier = taps + channels;
+    const auto remove = [](cdouble weight, const cdouble* from, size_t count,
+                           cdouble* to) {
+        for (size_t k = 0; k < count; ++k)
+            to[k] -= weight * from[k];
+    };
+    taps[row] = 1;
+    for (size_t i = row + 1; i-- > 0;) {
+        taps[i] /= root(i, i).real();
+        remove(taps[i], &root(i, 0), i, taps);
+        remove(taps[i], &factor(present + i, 0), past, earlier);
+    }
+    for (size_t i = past; i-- > 0;) {
+        earlier[i] /= factor(i, i).real();
+        remove(earlier[i], &factor(i, 0), i, earlier);
+    }
 }
 
 } // namespace
@@ -74,49 +107,35 @@ whitening_filter::whitening_filter(const space_time_covariance& covariance,
     : d_channels(covariance.channels()), d_taps(antennas, d_channels), d_misfit(HUGE_VAL)
 {
     const size_t channels = d_channels, group = channels / antennas;
-    const Eigen::LLT<dense> whole(past_then_present(covariance, group, loading));
-    if (whole.info() != Eigen::Success)
+    matrix factor = past_then_present(covariance, group, loading);
+    if (!factorise(factor))
         return;
-    const dense& factor = whole.matrixLLT();
-    const auto present = factor.bottomRows(channels);
 
     // Each lag that is left out gives back what it had explained of the present.
-    const dense last = present.rightCols(channels).triangularView<Eigen::Lower>();
-    dense errors = last * last.adjoint(), best;
     const double charge =
         lag_charge + tap_charge * channels * antennas / covariance.samples();
-    size_t order = 0;
+    matrix errors(channels, channels), root, best;
+    size_t past = 0;
     for (size_t lags = covariance.order() + 1; lags-- > 0;) {
-        const dense root = Eigen::LLT<dense>(errors).matrixL();
+        add_explained(factor, lags * channels, errors);
+        if (root = errors; !factorise(root))
+            continue;
         double misfit = charge * (lags + 0.5);
         for (size_t n = 0; n < antennas; ++n)
             misfit += std::log(std::norm(root(n * group, n * group)));
         if (misfit < d_misfit) {
             d_misfit = misfit;
-            order = lags;
+            past = lags * channels;
             best = root;
         }
-        if (lags > 0) {
-            const dense explained = present.middleCols((lags - 1) * channels, channels);
-            errors += explained * explained.adjoint();
-        }
     }
-    if (best.size() == 0)
+    if (best.rows == 0)
         return;
 
-    // The filter is the antennas' rows of the inverse of the factor of that order.
-    const size_t past = order * channels, size = past + channels;
-    dense kept = dense::Zero(size, size), rows = dense::Zero(size, antennas);
-    kept.topLeftCorner(past, past) = factor.topLeftCorner(past, past);
-    kept.bottomLeftCorner(channels, past) = present.leftCols(past);
-    kept.bottomRightCorner(channels, channels) = best;
+    d_taps = matrix(antennas, past + channels);
     for (size_t n = 0; n < antennas; ++n)
-        rows(past + n * group, n) = covariance(n * group, n * group).real() > 0 ? 1 : 0;
-    kept.triangularView<Eigen::Lower>().adjoint().solveInPlace(rows);
-    d_taps = matrix(antennas, size);
-    for (size_t n = 0; n < antennas; ++n)
-        for (size_t i = 0; i < size; ++i)
-            d_taps(n, (i + channels) % size) = std::conj(rows(i, n));
+        if (covariance(n * group, n * group).real() > 0)
+            invert_row(factor, best, past, n * group, &d_taps(n, 0));
 }
 
 void whitening_filter::apply(input_planes y, size_t length, plane_buffer& out) const

@@ -15,9 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
-using double_tag = hn::CappedTag<double, lanes / 2>;
-constexpr size_t doubles = hn::MaxLanes(double_tag());
-
 /// Samples taken at a time: two planes of them, as doubles, stay in the first cache.
 constexpr size_t piece = 512;
 

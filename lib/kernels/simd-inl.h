@@ -27,6 +27,9 @@ using vec = hn::Vec<float_tag>;
 /// Floats in a vector.
 constexpr size_t width = hn::MaxLanes(float_tag());
 
+using double_tag = hn::CappedTag<double, lanes / 2>;
+constexpr size_t doubles = hn::MaxLanes(double_tag());
+
 /// Whether there are 32 vector registers to tile into, or 16.
 constexpr bool many_registers =
     HWY_ARCH_ARM_A64 || (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3);

@@ -94,19 +94,22 @@ HWY_INLINE void product_loop(const cfloat* a, const cfloat* b, std::span<cfloat>
         conjugate ? hn::OddEven(splat(-1), splat(1)) : hn::OddEven(splat(1), splat(-1));
     const vec fixed =
         constant ? hn::OddEven(splat(a->imag()), splat(a->real())) : splat(0);
-    for (size_t i = 0; i < out.size(); i += width / 2) {
-        const size_t left = 2 * (out.size() - i);
-        const bool whole = left >= width;
-        auto* to = reinterpret_cast<float*>(&out[i]);
-        const vec x = constant ? fixed
-                      : whole  ? load(floats_of(a + i))
-                               : load_first(floats_of(a + i), left);
-        const vec y = whole ? load(floats_of(b + i)) : load_first(floats_of(b + i), left);
-        vec sum = !accumulate ? splat(0) : whole ? load(to) : load_first(to, left);
-        sum = hn::MulAdd(hn::DupEven(x), y, sum);
-        sum = hn::MulAdd(hn::DupOdd(x) * signs, hn::Reverse2(float_tag(), y), sum);
-        whole ? store(sum, to) : store_first(sum, to, left);
-    }
+    const auto add_product = [&](vec x, vec y, vec sum) HWY_ATTR {
+        return hn::MulAdd(hn::DupOdd(x) * signs, hn::Reverse2(float_tag(), y),
+                          hn::MulAdd(hn::DupEven(x), y, sum));
+    };
+    const float *const x = floats_of(a), *const y = floats_of(b);
+    auto* const to = reinterpret_cast<float*>(out.data());
+    const size_t left = 2 * out.size() % width, whole = 2 * out.size() - left;
+    for (size_t i = 0; i < whole; i += width)
+        store(add_product(constant ? fixed : load(x + i), load(y + i),
+                          accumulate ? load(to + i) : splat(0)),
+              to + i);
+    if (left > 0)
+        store_first(add_product(constant ? fixed : load_first(x + whole, left),
+                                load_first(y + whole, left),
+                                accumulate ? load_first(to + whole, left) : splat(0)),
+                    to + whole, left);
 #endif
 }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace gr::noncoherent {
 
@@ -26,7 +27,8 @@ ofdm_demodulator::ofdm_demodulator(const waveform_settings& s)
       d_transform(d_size, fourier::forward),
       d_tones(d_size, d_carriers),
       d_rotation(d_size),
-      d_ramp(d_carriers + 1)
+      d_ramp(d_carriers + 1),
+      d_ramp_step(d_ramp.size())
 {
 }
 
@@ -58,14 +60,25 @@ void ofdm_demodulator::demodulate(stream_view view,
 
     const size_t half = d_carriers / 2;
     const double frequency = frame.carrier_offset / d_size; // turns per sample
+    const int length = d_size + d_prefix;
+    const auto fill_ramp = [&](std::span<cfloat> ramp, double elapsed, double delay,
+                               double scale) {
+        const double slope = delay / d_size; // turns per carrier
+        fill_phasors(ramp, -frequency * elapsed - slope * half, slope, scale);
+    };
     fill_phasors(d_rotation, 0, -frequency);
+    fill_ramp(d_ramp_step, length, drift * length, 1);
     for (int symbol = 0; symbol < symbols; ++symbol) {
         const int64_t window = window_of(frame, drift, symbol);
-        const double delay = frame.start - window + symbol * (d_size + d_prefix) +
-                             d_prefix + slip(drift, symbol);
-        const double slope = delay / d_size; // turns per carrier
-        fill_phasors(d_ramp, -frequency * (window - frame.first_window) - slope * half,
-                     slope, 1 / std::sqrt(d_size));
+        // From the third symbol on, each ramp is the last one turned alike, unless the
+        // window has slipped by a sample.
+        if (symbol > 1 && window - window_of(frame, drift, symbol - 1) == length) {
+            kernels::multiply(d_ramp.data(), d_ramp_step.data(), d_ramp);
+        } else {
+            const double delay =
+                frame.start - window + symbol * length + d_prefix + slip(drift, symbol);
+            fill_ramp(d_ramp, window - frame.first_window, delay, 1 / std::sqrt(d_size));
+        }
 
         for (size_t n = 0; n < out.size(); ++n) {
             kernels::multiply(view.at(n, window), d_rotation.data(),

@@ -36,7 +36,7 @@ private:
     fourier d_transform;
     tone_canceller d_tones;
     plane_buffer d_cleaned;
-    volk::vector<cfloat> d_rotation, d_ramp;
+    volk::vector<cfloat> d_rotation, d_ramp, d_ramp_step;
 };
 
 } // namespace gr::noncoherent

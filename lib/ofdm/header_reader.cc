@@ -137,17 +137,23 @@ std::optional<frame_header> header_reader::decide(size_t chips, double snr) cons
     if (!(squares > 0) || !std::isfinite(squares))
         return std::nullopt;
 
+    const double promised = chips * 2 * snr / (1 + 2 * snr);
+    const double least = snr > hopeless_snr
+                             ? squares * std::clamp(share_of_promise * promised,
+                                                    least_agreement, ample_agreement)
+                             : 0;
+    double sum = 0;
+    for (const float value : soft)
+        sum += std::abs(value);
+    if (sum * sum < least) // no codeword could agree well enough
+        return std::nullopt;
+
     const uint64_t word = header_code::decode(soft);
     const auto coded = header_code::encode(word);
-    double sum = 0;
+    sum = 0;
     for (size_t bit = 0; bit < coded.size(); ++bit)
         sum += coded[bit] ? -soft[bit] : soft[bit];
-    const double promised = chips * 2 * snr / (1 + 2 * snr);
-    if (snr > hopeless_snr &&
-        sum * sum < squares * std::clamp(share_of_promise * promised, least_agreement,
-                                         ample_agreement))
-        return std::nullopt;
-    return frame_header::unpack(word);
+    return sum * sum < least ? std::nullopt : frame_header::unpack(word);
 }
 
 std::optional<frame_header> header_reader::read(input_planes symbols)

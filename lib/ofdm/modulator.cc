@@ -18,7 +18,6 @@ ofdm_modulator::ofdm_modulator(const waveform_settings& s)
 
 void ofdm_modulator::modulate(std::span<const cfloat> symbols, cfloat* samples)
 {
-    constexpr float full_scale = 0.999f;
     const size_t half = d_carriers / 2;
     const float scale = transmit_amplitude / std::sqrt(static_cast<float>(d_carriers));
     for (size_t at = 0; at < symbols.size();
@@ -28,12 +27,8 @@ void ofdm_modulator::modulate(std::span<const cfloat> symbols, cfloat* samples)
         std::copy_n(&symbols[at], half, bins + d_size - half);
         std::copy_n(&symbols[at + half], half, bins + 1);
         const cfloat* body = d_transform.run();
-        for (size_t n = 0; n < d_size; ++n) {
-            cfloat sample = body[n] * scale;
-            if (std::norm(sample) > full_scale * full_scale)
-                sample *= full_scale / std::abs(sample);
-            samples[d_prefix + n] = sample;
-        }
+        for (size_t n = 0; n < d_size; ++n)
+            samples[d_prefix + n] = within_full_scale(body[n] * scale);
         std::copy_n(samples + d_size, d_prefix, samples);
     }
 }

@@ -9,6 +9,13 @@
 
 namespace gr::noncoherent {
 
+/// Limits a sample's magnitude to what a radio can send.
+inline cfloat within_full_scale(cfloat sample)
+{
+    constexpr float most = 0.999f;
+    return std::norm(sample) > most * most ? sample * (most / std::abs(sample)) : sample;
+}
+
 /// Symbols to samples: inverse FFT and cyclic prefix.
 class ofdm_modulator
 {

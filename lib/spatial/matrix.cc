@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spatial/matrix.h"
+#include "kernels/cholesky.h"
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
@@ -40,23 +41,8 @@ std::vector<double> descending(const Eigen::VectorXd& ascending)
     return values;
 }
 
-// Every frame takes dozens of these two on small matrices, where they are several times
-// faster than Eigen's, whose LLT also computes a norm.
-
-/// Replaces the lower triangle with its Cholesky factor, if it is positive definite.
-bool factorise(matrix& m)
-{
-    for (size_t i = 0; i < m.rows; ++i)
-        for (size_t j = 0; j <= i; ++j) {
-            cdouble rest = m(i, j);
-            for (size_t k = 0; k < j; ++k)
-                rest -= m(i, k) * std::conj(m(j, k));
-            if (j == i && !(rest.real() > 0))
-                return false;
-            m(i, j) = j == i ? std::sqrt(rest.real()) : rest * (1 / m(j, j).real());
-        }
-    return true;
-}
+/// From this size on, the vector kernel is the faster.
+constexpr size_t least_for_kernel = 12;
 
 matrix inverse_of_lower(const matrix& factor)
 {
@@ -141,6 +127,24 @@ matrix filtered(const matrix& filter, const matrix& covariance)
     return filter * half;
 }
 
+// Every frame takes dozens of these. Eigen's LLT is several times slower at these sizes,
+// and also computes a norm.
+bool factorise(matrix& m)
+{
+    if (m.rows >= least_for_kernel)
+        return kernels::cholesky(m.entries.data(), m.rows);
+    for (size_t i = 0; i < m.rows; ++i)
+        for (size_t j = 0; j <= i; ++j) {
+            cdouble rest = m(i, j);
+            for (size_t k = 0; k < j; ++k)
+                rest -= m(i, k) * std::conj(m(j, k));
+            if (j == i && !(rest.real() > 0))
+                return false;
+            m(i, j) = j == i ? std::sqrt(rest.real()) : rest * (1 / m(j, j).real());
+        }
+    return true;
+}
+
 matrix whitener(const matrix& covariance)
 {
     const size_t n = covariance.rows;
@@ -157,6 +161,16 @@ matrix whitener(const matrix& covariance)
             return inverse_of_lower(factor);
     }
     return {n, n};
+}
+
+double log_determinant(matrix covariance)
+{
+    if (!factorise(covariance))
+        return HUGE_VAL;
+    double sum = 0;
+    for (size_t i = 0; i < covariance.rows; ++i)
+        sum += 2 * std::log(covariance(i, i).real());
+    return sum;
 }
 
 matrix orthonormal_rows(const matrix& rows)

@@ -48,9 +48,16 @@ matrix adjoint(const matrix& a);
 /// F R F^H, for a Hermitian R: the covariance of the filter's outputs.
 matrix filtered(const matrix& filter, const matrix& covariance);
 
+/// Replaces the lower triangle of a Hermitian matrix with its Cholesky factor. If it is
+/// not positive definite, it returns false and leaves the triangle unspecified.
+bool factorise(matrix& m);
+
 /// A filter with F R F^H = I. R is loaded by a millionth of its diagonal, the precision
 /// of its sums, so a singular R is fine. An R that is zero or not finite gives F = 0.
 matrix whitener(const matrix& covariance);
+
+/// The logarithm of a covariance's determinant; infinite unless it is positive definite.
+double log_determinant(matrix covariance);
 
 /// Orthonormal rows that span the same space, in the same order.
 matrix orthonormal_rows(const matrix& rows);

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/bursts.h"
+#include "frontend/interferer_traces.h"
+#include "frontend/spectral_products.h"
 #include "frontend/whitening_filter.h"
 #include "harness/harness.h"
 #include "harness/signals.h"
 
+#include <cmath>
 #include <complex>
 #include <vector>
 
@@ -28,6 +31,43 @@ TEST_CASE(frontend, the_covariance_is_the_exact_weighted_mean_over_its_runs)
                        std::conj(cdouble(y[j % 3][t - j / 3]));
             assert_close("entry", sum / (95 + 3 * 570.0), covariance(i, j), 1e-12);
         }
+}
+
+TEST_CASE(frontend, the_rough_covariance_is_well_within_its_stated_error)
+{
+    generator random(4);
+    plane_buffer y = gaussian_planes(3, 5001, random);
+    for (size_t t = 7; t < y.length(); ++t)
+        y[1][t] = cfloat(0.6f, 0.8f) * y[0][t - 7];
+    space_time_covariance exact(3, 20), rough(3, 20, true);
+    for (space_time_covariance* each : {&exact, &rough})
+        each->add(y.in(), {0, y.length()});
+    double squares = 0;
+    for (size_t i = 0; i < 63; ++i)
+        for (size_t j = 0; j < 63; ++j)
+            squares += std::norm(exact(i, j) - rough(i, j));
+    // No eigenvalue can move by more than the root of that.
+    CPPUNIT_ASSERT(squares > 0 && std::sqrt(squares) < spectral_error);
+}
+
+TEST_CASE(frontend, images_and_motion_leave_traces_of_their_own_kind)
+{
+    generator random(5);
+    for (const int trace : {0, 1, 2}) {
+        plane_buffer y = gaussian_planes(2, 20000, random);
+        for (size_t t = 2; t < y.length(); ++t) {
+            const float time = 2.0f * t / y.length() - 1;
+            y[0][t] += trace == 1   ? 0.25f * std::conj(y[1][t - 2])
+                       : trace == 2 ? 0.45f * time * y[1][t - 2]
+                                    : 0;
+        }
+        for (const bool thorough : {false, true}) {
+            interferer_traces traces(y.in(), y.length(), thorough);
+            CPPUNIT_ASSERT_EQUAL(trace == 1, traces.show_images());
+            CPPUNIT_ASSERT_EQUAL(trace == 2, traces.show_motion(1));
+            CPPUNIT_ASSERT(!traces.show_motion(2));
+        }
+    }
 }
 
 /// Antenna 0 hears a source at once, and antenna 1 three samples later. The spectrum then

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "harness/harness.h"
 #include "harness/signals.h"
+#include "kernels/cholesky.h"
 #include "kernels/lagged.h"
 #include "kernels/vectors.h"
 
@@ -53,6 +54,30 @@ TEST_CASE(kernels, block_energies_and_phases_match_plain_loops)
             assert_close(target, x[0][i] == 0.0f ? 0 : x[0][i] / std::abs(x[0][i]),
                          phases[i], 1e-5);
     });
+}
+
+TEST_CASE(kernels, cholesky_finds_the_factor_that_a_matrix_was_made_from)
+{
+    generator random(9);
+    for (const size_t n : {1, 8, 21}) {
+        std::vector<cdouble> factor(n * n), product(n * n);
+        for (size_t i = 0; i < n; ++i)
+            for (size_t j = 0; j <= i; ++j) {
+                factor[i * n + j] = i == j ? 2 + random.uniform() : random.gaussian();
+                for (size_t k = 0; k <= j; ++k)
+                    product[i * n + j] +=
+                        factor[i * n + k] * std::conj(factor[j * n + k]);
+            }
+        on_every_target([&](const std::string& target) {
+            std::vector<cdouble> found = product;
+            CPPUNIT_ASSERT(kernels::cholesky(found.data(), n));
+            for (size_t i = 0; i < n * n; ++i)
+                assert_close(target, factor[i], found[i], 1e-10);
+            found = product;
+            found.back() -= 10;
+            CPPUNIT_ASSERT(!kernels::cholesky(found.data(), n));
+        });
+    }
 }
 
 } // namespace gr::noncoherent
