@@ -115,7 +115,17 @@ float serial_decoder::decode(std::span<const float> odds)
     for (const int32_t slot : d_padding)
         d_sent[slot] = 1;
     run_accumulator();
+    return run_outer_code();
+}
 
+float serial_decoder::decode_again()
+{
+    return_to_accumulator();
+    return run_outer_code();
+}
+
+float serial_decoder::run_outer_code()
+{
     kernels::gather(d_input_extrinsic.data(), d_to_outer, d_outer_odds.data());
     for (const auto& bit : d_repeated)
         d_outer_odds[bit.outer] = limited(product_of_copies(bit));
@@ -124,7 +134,7 @@ float serial_decoder::decode(std::span<const float> odds)
                          d_scratch);
 }
 
-void serial_decoder::feed_back(std::span<float> priors)
+void serial_decoder::return_to_accumulator()
 {
     if (!std::exchange(d_have_priors, true))
         d_first_data_odds = d_data_odds;
@@ -135,6 +145,11 @@ void serial_decoder::feed_back(std::span<float> priors)
             d_input[copy] = limited(belief / d_input_extrinsic[copy]);
     }
     run_accumulator();
+}
+
+void serial_decoder::feed_back(std::span<float> priors)
+{
+    return_to_accumulator();
     kernels::gather(d_sent_extrinsic.data(), d_to_priors, priors.data());
 }
 

@@ -31,6 +31,9 @@ public:
     /// of them are expected to be wrong.
     float decode(std::span<const float> odds);
 
+    /// As feed_back() and decode(), for a demodulator whose odds would stay as they were.
+    float decode_again();
+
     /// Writes the priors for the demodulator's next pass. Unused slots get 1.
     void feed_back(std::span<float> priors);
 
@@ -57,6 +60,8 @@ private:
     };
 
     void run_accumulator();
+    float run_outer_code();
+    void return_to_accumulator();
     size_t data_slot(size_t step) const;
     bool decision(size_t step) const { return d_data_odds[data_slot(step)] < 1; }
     error_event overturn(size_t step, size_t data_bits) const;

@@ -14,15 +14,27 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
-constexpr size_t max_points = size_t{1} << max_label_bits;
+/// Each loop is compiled for two users of four phases, whose points then stay in
+/// registers, and with `Bits` at 0 for any number of bits.
+constexpr size_t usual_bits = 4;
 
-void score_loop(input_planes features,
-                const cfloat* weights,
-                const float* bias,
-                const point_table& table)
+template <size_t Bits>
+constexpr size_t most_points = size_t{1} << (Bits > 0 ? Bits : max_label_bits);
+
+template <size_t Bits>
+HWY_INLINE size_t points_of(const point_table& table)
 {
-    const size_t points = table.points(), count = features.size();
-    vec metric[max_points];
+    return Bits > 0 ? most_points<Bits> : table.points();
+}
+
+template <size_t Bits>
+void score_all(input_planes features,
+               const cfloat* weights,
+               const float* bias,
+               const point_table& table)
+{
+    const size_t points = points_of<Bits>(table), count = features.size();
+    vec metric[most_points<Bits>];
     for (size_t i = 0; i < table.symbols; i += width) {
         for (size_t p = 0; p < points; ++p)
             metric[p] = splat(bias[p]);
@@ -52,11 +64,12 @@ void score_loop(input_planes features,
 }
 
 /// Each point's likelihood times its prior probability.
+template <size_t Bits>
 HWY_INLINE void
 weigh_points(const point_table& table, const float* priors, size_t i, vec* weight)
 {
     weight[0] = splat(1);
-    for (size_t bit = table.bits, half = 1; bit-- > 0; half *= 2) {
+    for (size_t bit = Bits > 0 ? Bits : table.bits, half = 1; bit-- > 0; half *= 2) {
         const vec odds = load(priors + bit * table.symbols + i);
         const vec one = reciprocal(odds + splat(1)), zero = odds * one;
         for (size_t p = 0; p < half; ++p) {
@@ -65,18 +78,19 @@ weigh_points(const point_table& table, const float* priors, size_t i, vec* weigh
         }
     }
     const float* likelihood = table.of(i);
-    for (size_t p = 0; p < table.points(); ++p)
+    for (size_t p = 0; p < points_of<Bits>(table); ++p)
         weight[p] = weight[p] * load(likelihood + p * lanes);
 }
 
 /// Reads off the top bit and then folds it away, which halves the work for the next.
-template <bool max_log>
-HWY_INLINE void fold_loop(const point_table& table, const float* priors, float* odds)
+template <size_t Bits, bool max_log>
+void fold_loop(const point_table& table, const float* priors, float* odds)
 {
-    vec weight[max_points];
+    vec weight[most_points<Bits>];
     for (size_t i = 0; i < table.symbols; i += width) {
-        weigh_points(table, priors, i, weight);
-        for (size_t bit = 0, half = table.points() / 2; half > 0; ++bit, half /= 2) {
+        weigh_points<Bits>(table, priors, i, weight);
+        for (size_t bit = 0, half = points_of<Bits>(table) / 2; half > 0;
+             ++bit, half /= 2) {
             vec zero = splat(0), one = splat(0);
             for (size_t p = 0; p < half; ++p) {
                 const vec a = weight[p], b = weight[half + p];
@@ -92,19 +106,21 @@ HWY_INLINE void fold_loop(const point_table& table, const float* priors, float* 
 
 void odds_loop(const point_table& table, const float* priors, bool max_log, float* odds)
 {
-    max_log ? fold_loop<true>(table, priors, odds)
-            : fold_loop<false>(table, priors, odds);
+    max_log                    ? fold_loop<0, true>(table, priors, odds)
+    : table.bits == usual_bits ? fold_loop<usual_bits, false>(table, priors, odds)
+                               : fold_loop<0, false>(table, priors, odds);
 }
 
-void means_loop(const point_table& table,
-                const float* priors,
-                const cfloat* values,
-                output_planes means)
+template <size_t Bits>
+void average_all(const point_table& table,
+                 const float* priors,
+                 const cfloat* values,
+                 output_planes means)
 {
-    const size_t points = table.points();
-    vec weight[max_points];
+    const size_t points = points_of<Bits>(table);
+    vec weight[most_points<Bits>];
     for (size_t i = 0; i < table.symbols; i += width) {
-        weigh_points(table, priors, i, weight);
+        weigh_points<Bits>(table, priors, i, weight);
         vec sum = splat(1e-36f);
         for (size_t p = 0; p < points; ++p)
             sum = sum + weight[p];
@@ -119,6 +135,24 @@ void means_loop(const point_table& table,
                                   reinterpret_cast<float*>(means[v] + i));
         }
     }
+}
+
+void score_loop(input_planes features,
+                const cfloat* weights,
+                const float* bias,
+                const point_table& table)
+{
+    (table.bits == usual_bits ? score_all<usual_bits> : score_all<0>)(features, weights,
+                                                                      bias, table);
+}
+
+void means_loop(const point_table& table,
+                const float* priors,
+                const cfloat* values,
+                output_planes means)
+{
+    (table.bits == usual_bits ? average_all<usual_bits> : average_all<0>)(table, priors,
+                                                                          values, means);
 }
 
 } // namespace gr::noncoherent::kernels::HWY_NAMESPACE

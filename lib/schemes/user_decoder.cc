@@ -22,6 +22,11 @@ constexpr float stall_share = 0.995f;
 /// Frames a few dB above threshold need no more than this.
 constexpr int hurried_iterations = 3;
 
+/// The quick decoder keeps a frame if its first iteration leaves fewer errors than this
+/// share of the bits, and each of the next few leaves less than this share of the last's.
+constexpr float quick_error_rate = 0.03f, quick_pace = 0.4f;
+constexpr int quick_iterations = 5;
+
 /// A near miss is an iteration that fails its CRC with fewer expected errors than this.
 constexpr float near_miss_errors = 10;
 
@@ -36,8 +41,8 @@ constexpr size_t repair_events = 16, combined_events = 5;
 /// The loop can grow so sure of a wrong turning that it no longer looks doubtful. The
 /// last resort is each of this many events that the first iteration doubted.
 ///
-/// With four repairs and a check for each of up to 80 iterations, a frame that should
-/// fail has 398 chances in 2^32 of passing its CRC, which is 9.3e-8.
+/// With four repairs, and a check for each of up to 80 iterations and two that were done
+/// again, a frame that should fail has 400 chances in 2^32 of passing its CRC: 9.3e-8.
 constexpr size_t last_resort_events = 150;
 
 } // namespace
@@ -54,11 +59,13 @@ user_decoder::user_decoder(int user,
       d_limit(d_max_iterations)
 {
     d_result.user = user;
+    if (quick_decoder::serves(d_code.code()))
+        d_quick_decoder.emplace(d_code.code(), d_slots, num_slots);
 }
 
-void user_decoder::start(bool hurry, bool repair)
+void user_decoder::start(bool hurry, bool shortcuts)
 {
-    d_repairs = repair;
+    d_shortcuts = shortcuts;
     d_near_misses = 0;
     d_limit = hurry ? std::min(hurried_iterations, d_max_iterations) : d_max_iterations;
     d_result = {d_result.user, false, false, byte_string(d_code.content_bytes())};
@@ -71,27 +78,74 @@ void user_decoder::start_over()
 {
     decide();
     d_decoder.reset();
+    d_quick = d_shortcuts && d_quick_decoder;
     d_iterations = 0;
     forget_progress();
 }
 
-void user_decoder::iterate(std::span<const float> odds)
+/// Returns whether the iteration stands. The last that is allowed must decode the frame.
+bool user_decoder::iterate_quickly(std::span<const float> odds)
 {
-    d_errors_now = d_decoder.decode(odds);
-    d_expected_errors.push_back(d_errors_now);
+    const float most_errors = d_iterations == 1 ? quick_error_rate * d_code.code().steps()
+                                                : quick_pace * d_errors_now;
+    d_errors_now = d_quick_decoder->decode(odds);
+    d_decided = false;
+    if (d_errors_now < errors_worth_checking)
+        decide();
+    return decoded() || (d_errors_now < most_errors &&
+                         d_iterations < std::min(quick_iterations, d_limit));
+}
+
+void user_decoder::count_iteration()
+{
     ++d_iterations;
     ++d_result.iterations;
     d_result.heard = true;
-    d_decided = false;
+}
+
+void user_decoder::judge_iteration()
+{
+    d_expected_errors.push_back(d_errors_now);
     if (d_errors_now < errors_worth_checking)
         decide();
     if (nearly_missed() && std::ranges::count(repaired_misses, ++d_near_misses) > 0)
         repair_decisions(repair_events, combined_events, false);
 }
 
+void user_decoder::iterate(std::span<const float> odds)
+{
+    count_iteration();
+    if (d_quick && !iterate_quickly(odds)) {
+        d_quick = false;
+        forget_progress(); // the two count their errors differently
+    }
+    if (!d_quick) {
+        d_errors_now = d_decoder.decode(odds);
+        d_decided = false;
+    }
+    judge_iteration();
+}
+
+void user_decoder::decode(std::span<const float> odds)
+{
+    const int limit = std::exchange(d_limit, 1); // a second quick try would be the same
+    iterate(odds);
+    for (d_limit = limit; !finished(); judge_iteration()) {
+        count_iteration();
+        d_errors_now = d_decoder.decode_again();
+        d_decided = false;
+    }
+}
+
+void user_decoder::feed_back(std::span<float> priors)
+{
+    d_quick ? d_quick_decoder->feed_back(priors) : d_decoder.feed_back(priors);
+}
+
 bool user_decoder::nearly_missed() const
 {
-    return d_repairs && started() && !decoded() && d_errors_now < near_miss_errors;
+    return d_shortcuts && !d_quick && started() && !decoded() &&
+           d_errors_now < near_miss_errors;
 }
 
 /// Takes the channel decoder's decisions if they are right, or the best so far.
@@ -100,7 +154,7 @@ void user_decoder::decide()
     if (std::exchange(d_decided, true))
         return;
     byte_string content(d_code.code().data_bytes());
-    d_decoder.decisions(content);
+    d_quick ? d_quick_decoder->decisions(content) : d_decoder.decisions(content);
     d_result.crc_ok = d_code.open(content);
     if (d_result.crc_ok || d_errors_now < d_errors_of_best_guess) {
         d_result.content = std::move(content);

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/quick_decoder.h"
 #include "coding/serial_decoder.h"
 #include "schemes/frame_code.h"
 #include "schemes/frame_decoder.h"
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -20,6 +22,10 @@ namespace gr::noncoherent {
 ///         user.feed_back(priors);
 ///
 /// Progress is judged by the number of bit errors that the channel decoder expects.
+///
+/// Each frame is first tried with a quick_decoder. As soon as one of its iterations falls
+/// short of a strong frame's pace, the exact decoder does that iteration again, and all
+/// that follow. So a weak frame is decoded as if there were no quick one.
 class user_decoder
 {
 public:
@@ -34,8 +40,9 @@ public:
     const serial_decoder& channel_decoder() const { return d_decoder; }
 
     /// Begins a frame.
-    /// @param repair  whether a frame with few errors may be finished with the CRC's help
-    void start(bool hurry, bool repair = true);
+    /// @param shortcuts  whether the quick decoder is tried, and a frame with few errors
+    ///                   may be finished with the CRC's help
+    void start(bool hurry, bool shortcuts = true);
 
     /// Begins the same frame again, for another demodulator. The best guess is kept.
     void start_over();
@@ -47,8 +54,11 @@ public:
     /// Takes the demodulator's extrinsic odds.
     void iterate(std::span<const float> odds);
 
+    /// Iterates until finished(), for a demodulator that has no use for priors.
+    void decode(std::span<const float> odds);
+
     /// Writes the priors for the demodulator's next pass.
-    void feed_back(std::span<float> priors) { d_decoder.feed_back(priors); }
+    void feed_back(std::span<float> priors);
 
     /// Once decoded(), writes priors that are certain.
     void feed_back_decisions(std::span<float> priors) const;
@@ -75,6 +85,9 @@ public:
     user_result result(double snr);
 
 private:
+    bool iterate_quickly(std::span<const float> odds);
+    void count_iteration();
+    void judge_iteration();
     void decide();
     bool nearly_missed() const;
     void repair_decisions(size_t events, size_t combined, bool at_first);
@@ -82,12 +95,14 @@ private:
     frame_code d_code;
     std::vector<int32_t> d_slots;
     serial_decoder d_decoder;
+    std::optional<quick_decoder> d_quick_decoder;
+    bool d_quick = false; ///< whether the frame is still with that
     int d_max_iterations, d_limit;
     int d_iterations = 0;                 ///< with the present demodulator
     std::vector<float> d_expected_errors; ///< after each recent iteration
     float d_errors_now = 0, d_errors_of_best_guess = 0;
     bool d_decided = true; ///< whether the latest decisions have been looked at
-    bool d_repairs = true;
+    bool d_shortcuts = true;
     int d_near_misses = 0;
     user_result d_result;
 };

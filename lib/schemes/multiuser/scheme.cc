@@ -65,11 +65,24 @@ public:
                                          std::conj(frame[0][positions[steps[i] - 1]]);
                               }))
             .add("after", scatter_plot(steps.size(), [&](size_t i) {
-                     return d_turbo.beams().evidence(d_wanted[0])[steps[i]];
+                     return level_step(d_turbo.beams().evidence(d_wanted[0]), steps, i);
                  }));
     }
 
 private:
+    /// A step over the mean magnitude of its neighbours. Echoes make that differ across
+    /// the band, which would stretch the clusters into arms.
+    static cfloat
+    level_step(const cfloat* evidence, std::span<const int32_t> steps, size_t i)
+    {
+        const size_t count = std::min<size_t>(8, steps.size());
+        float sum = 0;
+        for (const int32_t step :
+             steps.subspan(std::min(i / count * count, steps.size() - count), count))
+            sum += std::abs(evidence[step]);
+        return evidence[steps[i]] / sum;
+    }
+
     template <typename T>
     std::vector<T> of_wanted(const std::vector<T>& all) const
     {

@@ -18,12 +18,12 @@ multiuser_turbo::multiuser_turbo(const multiuser_code& code, int max_iterations)
                              max_iterations);
 }
 
-void multiuser_turbo::start(bool hurry, bool repair)
+void multiuser_turbo::start(bool hurry, bool shortcuts)
 {
     d_demapper.forget();
     d_estimate = {};
     for (user_decoder& user : d_users)
-        user.start(hurry, repair);
+        user.start(hurry, shortcuts && !d_watch);
 }
 
 /// Decodes the `open` users until all have finished. Without a model, the demapper's odds
@@ -45,7 +45,8 @@ void multiuser_turbo::iterate(fading_model* model, std::vector<size_t> open)
             d_users[user].iterate(d_demapper.extrinsic(user));
             if (d_watch)
                 d_watch(user, d_users[user].channel_decoder());
-            d_users[user].feed_back(d_demapper.priors(user));
+            if (!std::ranges::all_of(d_users, &user_decoder::decoded))
+                d_users[user].feed_back(d_demapper.priors(user));
         }
         std::erase_if(open, [&](size_t user) { return d_users[user].decoded(); });
     }

@@ -43,7 +43,7 @@ public:
     const block_fading_model& beams() const { return d_block_fading; }
 
 private:
-    void start(bool hurry, bool repair = true);
+    void start(bool hurry, bool shortcuts = true);
     void decode_under(fading_model& model);
     void iterate(fading_model* model, std::vector<size_t> open);
     void measure_missing_users(size_t antennas, const patch_reader& read);
