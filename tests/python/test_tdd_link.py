@@ -218,3 +218,18 @@ def test_a_format_without_room_is_refused():
         nc.tdd_format(nc.waveform(), 16, trainings=16)
     with pytest.raises(ValueError, match="needs known gains"):
         nc.tdd_rx(nc.tdd_format(nc.waveform()), 2, estimator="mmse")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_16_qam_keeps_the_snr_that_dqpsk_has_behind_the_front_end(seed):
+    """The filter leaves the interferer in another direction at each frequency."""
+    emitters = [nc.emitter(clusters=nc.room("indoor")), nc.emitter("noise", 30, nc.room("indoor", 45))]
+    snr_db = {}
+    for order in 4, 16:
+        form = nc.waveform("packet", order=order, code_rate=2 / 3)
+        packets = [bytes([n]) * form.payload_bytes for n in range(3)]
+        found = nc.receive(form, nc.propagate(form, nc.transmit(form, packets), num_antennas=2,
+                                              snr_db=20, emitters=emitters, seed=seed))
+        assert found.packets == packets
+        snr_db[order] = np.mean([frame["snr_db"] for frame in found.frames])
+    assert snr_db[16] > snr_db[4] - 3.5

@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <future>
+#include <optional>
+#include <span>
 #include <vector>
 
 namespace gr::noncoherent {
@@ -29,7 +31,8 @@ struct history_relay {
 /// Every user's channel at every symbol of a tdd frame, from its trainings.
 ///
 /// Responses are those of the whitened antennas, on which noise and outside interference
-/// have unit power and are uncorrelated.
+/// have unit power and are uncorrelated. Each subband has a whitening of its own, if that
+/// gains.
 class tdd_channel
 {
 public:
@@ -54,10 +57,15 @@ public:
                d_plan.carriers;
     }
 
-    const matrix& whitening() const { return d_whitening; }
+    /// Whitens one symbol of each antenna.
+    void whiten_symbol(input_planes symbol, output_planes out) const;
 
     /// Writes [antenna][carrier] for a user that was heard.
     void respond(size_t user, size_t symbol, cfloat* response) const;
+
+    /// The phasor that takes a user's response from one symbol to another, if the rest of
+    /// the change is lost in the noise.
+    std::optional<cfloat> turn(size_t user, size_t from, size_t to) const;
 
     /// [user][antenna][carrier] on the antennas themselves, at the end of the frame: what
     /// a precoder needs. Zeros for a user that was not heard.
@@ -66,12 +74,14 @@ public:
 private:
     struct user_channel {
         channel_motion motion;
-        plane_buffer taps;       ///< each component in time, as [antenna][tap]
-        plane_buffer components; ///< of [antenna][carrier]
+        plane_buffer taps;          ///< each component in time, as [antenna][tap]
+        plane_buffer components;    ///< of [antenna][carrier]
+        std::vector<double> powers; ///< of each on a carrier, over all antennas
     };
 
+    void learn_noise();
     void whiten(plane_buffer& taps);
-    matrix colouring() const;
+    void filter_subbands(std::span<const matrix> filters, cfloat* response) const;
     void separate_components(size_t user);
     std::vector<channel_statistics> learn(history_relay& relay) const;
     void shrink(cfloat* taps);
@@ -83,7 +93,10 @@ private:
     training_fit d_fit;
     fading_tracker d_tracker;
     channel_statistics d_statistics; ///< of one component in one frame
-    matrix d_whitening;
+    matrix d_whitening, d_colouring; ///< of the whole band, on which taps are estimated
+    std::vector<matrix> d_subband_noise;
+    std::vector<matrix> d_refinements;          ///< from that whitening to each subband's
+    std::vector<std::vector<cfloat>> d_weights; ///< of each subband's whitening
     std::vector<user_channel> d_users;
     std::vector<size_t> d_heard;
     plane_buffer d_scratch;

@@ -7,8 +7,10 @@
 #include <future>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <span>
 #include <utility>
+#include <vector>
 
 namespace gr::noncoherent {
 namespace {
@@ -36,12 +38,34 @@ tdd_decoder::tdd_decoder(const tdd_format& format,
 {
     std::vector<int32_t> slots(d_plan.data.size() * d_bits_per_symbol);
     std::iota(slots.begin(), slots.end(), 0);
-    d_priors.resize((slots.size() / kernels::lanes + 1) * kernels::lanes);
+    const size_t padded = (slots.size() / kernels::lanes + 1) * kernels::lanes;
     for (const int user : settings.only_users)
-        d_users.push_back({static_cast<size_t>(user),
-                           {user, tdd_code(format, user), slots, d_priors.size(),
-                            settings.max_iterations},
-                           d_priors});
+        d_users.push_back(
+            {static_cast<size_t>(user),
+             {user, tdd_code(format, user), slots, padded, settings.max_iterations},
+             volk::vector<float>(padded)});
+}
+
+/// Separates the users in one symbol. The separator keeps the channel of the symbol
+/// `known` for as long as each user's only turns.
+void tdd_decoder::separate(input_planes frame,
+                           size_t symbol,
+                           std::optional<size_t>& known)
+{
+    const std::vector<size_t>& heard = d_channel.heard();
+    std::vector<cfloat> turns;
+    for (const size_t user : heard)
+        if (const auto turn = known ? d_channel.turn(user, *known, symbol) : std::nullopt)
+            turns.push_back(*turn);
+    if (turns.size() < heard.size()) {
+        known = symbol;
+        turns.assign(heard.size(), 1);
+        for (size_t k = 0; k < heard.size(); ++k)
+            d_channel.respond(heard[k], symbol, d_responses[k]);
+        d_separator.set_channel(d_responses.in(), 1);
+    }
+    d_channel.whiten_symbol(advanced(frame, symbol * d_plan.carriers), d_white.out());
+    d_separator.combine(d_white.in(), d_symbols.out(), turns);
 }
 
 void tdd_decoder::demap(input_planes frame)
@@ -50,14 +74,9 @@ void tdd_decoder::demap(input_planes frame)
     const size_t carriers = d_plan.carriers, count = d_plan.data.size();
     d_responses.resize(heard.size(), d_antennas * carriers);
     d_symbols.resize(heard.size(), carriers);
-    for (size_t i = 0; i < count; ++i) {
-        apply(d_channel.whitening(), advanced(frame, d_plan.data[i] * carriers),
-              {0, carriers}, d_white.out());
-        for (size_t k = 0; k < heard.size(); ++k)
-            d_channel.respond(heard[k], d_plan.data[i], d_responses[k]);
-        d_separator.set_channel(d_responses.in(), 1);
-        d_separator.combine(d_white.in(), d_symbols.out());
-
+    std::optional<size_t> known;
+    for (size_t i = 0; i < count && !heard.empty(); ++i) {
+        separate(frame, d_plan.data[i], known);
         for (size_t k = 0; k < heard.size(); ++k) {
             const auto user = std::ranges::find(d_users, heard[k], &wanted_user::number);
             if (user == d_users.end())
@@ -99,8 +118,7 @@ frame_result tdd_decoder::decode(input_planes frame, bool hurry)
     for (auto& [number, decoder, odds, sinr] : d_users) {
         decoder.start(hurry);
         if (d_channel.hears(number))
-            for (decoder.iterate(odds); !decoder.finished(); decoder.iterate(odds))
-                decoder.feed_back(d_priors);
+            decoder.decode(odds);
         results.push_back(decoder.result(sinr));
     }
     return frame_result(std::move(results));

@@ -8,12 +8,13 @@
 
 #include <gnuradio/noncoherent/receiver_settings.h>
 
+#include <optional>
 #include <vector>
 
 namespace gr::noncoherent {
 
 /// The tdd receiver from a frame's symbols to each user's content: channel estimation,
-/// combining with fresh weights at every symbol, demapping and decoding.
+/// combining with weights that follow the channel, demapping and decoding.
 class tdd_decoder final : public frame_decoder
 {
 public:
@@ -37,6 +38,7 @@ private:
         double sinr = 0;          ///< as the mean over the frame
     };
 
+    void separate(input_planes frame, size_t symbol, std::optional<size_t>& known);
     void demap(input_planes frame);
 
     training_plan d_plan;
@@ -49,7 +51,6 @@ private:
     user_separator d_separator;
     std::vector<wanted_user> d_users;
     plane_buffer d_white, d_responses, d_symbols;
-    volk::vector<float> d_priors; ///< which Gray labels have no use for
 };
 
 } // namespace gr::noncoherent

@@ -5,14 +5,25 @@
 #include "spatial/filter.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace gr::noncoherent {
 
 namespace {
+
+/// The band is split ever more finely, for as long as that gains.
+constexpr std::array<size_t, 4> subband_counts{5, 10, 25, 50};
+
+/// Whitening by a covariance of fewer snapshots costs over 1 dB.
+constexpr double snapshots_per_antenna = 5;
+
+/// Chance alone raises the log likelihood by a quarter of this for each unknown.
+constexpr double charge_per_unknown = 2;
 
 /// Draws a measured covariance towards its diagonal, as far as chance explains the rest.
 void discount_correlations(matrix& covariance, double snapshots)
@@ -40,6 +51,9 @@ training_fit::training_fit(const training_plan& plan, size_t antennas)
       d_residuals(antennas, plan.starts.size() * plan.groups * plan.carriers),
       d_band(plan.carriers)
 {
+    // The fit takes up as many of the noise's dimensions as the band resolves delays.
+    const double fitted = 1.0 * plan.taps * plan.carriers / plan.fft_size + 1;
+    d_snapshots = d_residuals.length() - fitted * plan.users * plan.starts.size();
     for (int column = 0; column < plan.carriers; ++column) {
         d_despread[column] = std::conj(d_despread[column]);
         const float hann = 1 - phasor((column + 0.5) / plan.carriers).real();
@@ -193,15 +207,48 @@ void training_fit::fit(input_planes frame)
                                 d_taps[group * d_plan.shifts + k][t] + m * taps);
             }
 
-    // The fit took up as many of the noise's dimensions as the band resolves delays.
-    const double fitted = 1.0 * taps * carriers / d_plan.fft_size + 1;
-    const double snapshots =
-        d_residuals.length() - fitted * d_plan.users * d_plan.starts.size();
-    d_noise = sum_of_products(d_residuals.in(), {0, d_residuals.length()});
-    d_noise.scale(1 / snapshots);
-    for (size_t m = 0; m < frame.size(); ++m) // no antenna is trusted beyond 45 dB
-        d_noise(m, m) += 3e-5 * power / (frame.size() * d_residuals.length()) + 1e-36;
-    discount_correlations(d_noise, snapshots);
+    d_floor = 3e-5 * power / (frame.size() * d_residuals.length()) + 1e-36; // 45 dB down
+    d_noise = noise_in(0, 1);
+}
+
+matrix training_fit::noise_in(size_t subband, size_t subbands) const
+{
+    const size_t carriers = d_plan.carriers, length = d_residuals.length();
+    const region where = subband_region(subband, subbands, length / carriers, carriers);
+    const double snapshots = d_snapshots * where.size() / length;
+    matrix noise = sum_of_products(d_residuals.in(), where);
+    noise.scale(1 / snapshots);
+    for (size_t m = 0; m < noise.rows; ++m)
+        noise(m, m) += d_floor;
+    discount_correlations(noise, snapshots);
+    return noise;
+}
+
+std::vector<matrix> training_fit::subband_noise() const
+{
+    const size_t antennas = d_noise.rows;
+    const auto cost = [&](const std::vector<matrix>& split) {
+        double sum = 0;
+        for (const matrix& noise : split)
+            sum += d_snapshots / split.size() * log_determinant(noise) +
+                   charge_per_unknown * antennas * antennas;
+        return sum;
+    };
+    std::vector<matrix> best{d_noise};
+    double least = cost(best);
+    for (const size_t count : subband_counts) {
+        if (d_snapshots < snapshots_per_antenna * antennas * count ||
+            count > static_cast<size_t>(d_plan.carriers))
+            break;
+        std::vector<matrix> split(count);
+        for (size_t b = 0; b < count; ++b)
+            split[b] = noise_in(b, count);
+        if (const double now = cost(split); now < std::exchange(least, now))
+            best = std::move(split);
+        else
+            break;
+    }
+    return best;
 }
 
 } // namespace gr::noncoherent

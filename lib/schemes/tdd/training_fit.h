@@ -37,6 +37,10 @@ public:
     /// interference from outside the link.
     const matrix& noise() const { return d_noise; }
 
+    /// The same for equal subbands, from the lowest up: as many as tell more than chance
+    /// would. An interferer's echoes, or a filter before the receiver, make them differ.
+    std::vector<matrix> subband_noise() const;
+
     /// The variance of a tap's error, for noise of unit power on each carrier.
     double tap_noise() const { return d_plan.carriers / std::pow(d_plan.fft_size, 2.0); }
 
@@ -51,6 +55,7 @@ private:
     };
 
     void place_taps(input_planes frame);
+    matrix noise_in(size_t subband, size_t subbands) const;
     void solve(const unknowns& group, cfloat* symbol);
     const cfloat* to_delays(const cfloat* carriers);
     void to_carriers(std::span<const size_t> bins, const cfloat* taps, cfloat* carriers);
@@ -61,6 +66,8 @@ private:
     std::vector<unknowns> d_groups;
     std::vector<plane_buffer> d_taps;
     plane_buffer d_residuals;
+    double d_snapshots; ///< of independent noise in the residuals
+    double d_floor = 0; ///< the least noise that an antenna is believed to have
     matrix d_noise;
     volk::vector<cfloat> d_band, d_solution, d_gradient, d_direction, d_image;
 };

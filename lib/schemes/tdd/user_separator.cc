@@ -108,7 +108,9 @@ void user_separator::invert(float noise)
         }
 }
 
-void user_separator::combine(input_planes y, output_planes out)
+void user_separator::combine(input_planes y,
+                             output_planes out,
+                             std::span<const cfloat> turns)
 {
     const size_t users = d_channel.size();
     for (size_t k = 0; k < users; ++k) {
@@ -125,8 +127,9 @@ void user_separator::combine(input_planes y, output_planes out)
             for (size_t j = 0; j < users; ++j) // A is Hermitian
                 kernels::add_products(entry(j, k), d_matched[j], {out[k], d_carriers});
         }
+        const cfloat back = turns.empty() ? 1 : std::conj(turns[k]);
         for (size_t f = 0; f < d_carriers; ++f)
-            out[k][f] *= d_scale[k * d_carriers + f];
+            out[k][f] *= back * d_scale[k * d_carriers + f];
     }
 }
 

@@ -28,7 +28,9 @@ public:
     void set_channel(input_planes channel, float noise);
 
     /// One symbol of each antenna to one of each user. A user with no channel gets zeros.
-    void combine(input_planes y, output_planes out);
+    /// @param turns  for each user, the phasor by which its channel has turned since it
+    ///               was set. Empty for none.
+    void combine(input_planes y, output_planes out, std::span<const cfloat> turns = {});
 
     /// For each carrier, the user's power over that of the noise and the other users.
     std::span<const float> sinr(size_t user) const
