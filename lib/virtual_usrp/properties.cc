@@ -6,6 +6,7 @@
 #include <uhd/types/sensors.hpp>
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
+#include <uhd/utils/log.hpp>
 
 #include <algorithm>
 #include <mutex>
@@ -146,6 +147,15 @@ uhd::property<double>& add_front_end(uhd::property_tree& tree,
     }
     tree.create<std::string>(path / "connection").set("IQ");
     tree.create<bool>(path / "use_lo_offset").set(false);
+    if (which.receives) { // GNU Radio's Soapy Source switches these off, as a B210 allows
+        tree.create<bool>(path / "dc_offset" / "enable").set(false);
+        tree.create<bool>(path / "gain" / "agc" / "enable")
+            .add_coerced_subscriber([](bool on) {
+                if (on)
+                    UHD_LOGGER_WARNING(product) << "There is no automatic gain control";
+            })
+            .set(false);
+    }
     auto& gain = add_ranged(tree, path / "gains" / "PGA",
                             {0, which.receives ? 76.0 : 89.75, 0.25}, 0);
     if (state.air)

@@ -161,7 +161,7 @@ void receiver::move_to(std::int64_t position)
 }
 
 /// The next samples that will not reach the host. The present one may be among them.
-stretch receiver::next_loss()
+stretch receiver::next_loss(bool reader_waits)
 {
     const settings& args = d_radio->args;
     const std::int64_t length = args.overflow_length;
@@ -181,8 +181,9 @@ stretch receiver::next_loss()
         recorded.begin < begin ? recorded : stretch{begin, begin + length};
 
     // A late reader first gets what the buffer held. Sampling resumes once that is read.
-    // The air has written over it by then.
-    if (args.realtime) {
+    // The air has written over it by then. A reader that waits empties the buffer
+    // meanwhile.
+    if (args.realtime && (!reader_waits || d_radio->air || d_full_at != never)) {
         const std::int64_t now = arrived();
         const std::int64_t full = d_position + buffered() + 1;
         if (now > full)
@@ -207,7 +208,7 @@ std::size_t receiver::recv(const buffs_type& buffers,
         wanted = std::min(wanted, buffered() / 2 + 1);
     metadata.reset();
 
-    while (!std::exchange(d_late, false)) {
+    for (bool waited = false; !std::exchange(d_late, false); waited = true) {
         if (d_rate != d_radio->rx_rate) {
             d_anchor_instant = instant_at(d_position);
             d_anchor = d_position;
@@ -220,7 +221,7 @@ std::size_t receiver::recv(const buffs_type& buffers,
         if (d_position < d_end) {
             metadata.has_time_spec = true;
             metadata.time_spec = d_radio->clock.time_at(d_ports[0].board, instant);
-            const stretch lost = next_loss();
+            const stretch lost = next_loss(waited);
             if (lost.begin <= d_position) {
                 d_full_at = never;
                 move_to(std::min(lost.end, d_end));

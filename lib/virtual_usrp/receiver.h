@@ -48,7 +48,7 @@ private:
     std::int64_t buffered() const;
     void start(const uhd::stream_cmd_t& command);
     void move_to(std::int64_t position);
-    stretch next_loss();
+    stretch next_loss(bool reader_waits);
     const sample* load(port where, int antenna, std::size_t count, std::size_t reach);
     void deliver(const buffs_type& buffers, std::size_t count);
 

@@ -45,7 +45,8 @@ transmitter::~transmitter()
     try {
         const std::lock_guard lock(d_radio->mutex);
         if (d_in_burst) {
-            fault("no end of burst");
+            if (d_uses_bursts)
+                fault("no end of burst");
             end_burst();
         }
         // Closing cancels the transfers that the host has queued for the device.
@@ -154,7 +155,8 @@ double transmitter::on_grid(double instant) const
 
 void transmitter::begin_burst(const uhd::tx_metadata_t& metadata)
 {
-    if (!metadata.start_of_burst)
+    d_uses_bursts |= metadata.start_of_burst || metadata.end_of_burst;
+    if (!metadata.start_of_burst && d_uses_bursts)
         fault("no start of burst");
     if (!metadata.has_time_spec && d_ports.size() > 1)
         fault("several channels with no time to align them");
@@ -182,6 +184,7 @@ void transmitter::end_burst()
         d_radio->air->close_burst();
     d_faults.clear();
     d_in_burst = d_on_air = d_sending = false;
+    d_uses_bursts = true;
 }
 
 void transmitter::take_packet(capture::block samples,

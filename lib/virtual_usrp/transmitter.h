@@ -67,6 +67,7 @@ private:
     capture d_capture;
 
     std::optional<uhd::tx_metadata_t> d_announced; ///< a start that came with no samples
+    bool d_uses_bursts = false; ///< a plain stream has no start or end, and no such fault
     bool d_in_burst = false;
     bool d_dropping = false;  ///< the burst overlaps the last, so none of it goes out
     bool d_on_air = false;    ///< some of the burst has gone out

@@ -375,9 +375,11 @@ def test_the_command_runs_its_changes_until_it_is_stopped(tmp_path):
                "sight", "--change", "0.02:interference=-100", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as air:
         assert b"Radios join" in air.stderr.readline()
-        radio = Radio(tmp_path, "b", hears=HIGH, ppm=1.5).listen(40000)
-        heard = radio.heard()[0]
-        air.send_signal(signal.SIGTERM)
+        try:
+            radio = Radio(tmp_path, "b", hears=HIGH, ppm=1.5).listen(40000)
+            heard = radio.heard()[0]
+        finally:
+            air.send_signal(signal.SIGTERM)
         report = json.loads(air.communicate(timeout=60)[0])
     assert air.returncode == 0
     assert [level(heard[:20000]), level(heard[20100:])] == pytest.approx(

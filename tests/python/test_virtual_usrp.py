@@ -174,6 +174,17 @@ def test_real_time_is_never_early(tmp_path):
     assert np.array_equal(radio.samples(), AIR[:1])
 
 
+def test_a_reader_that_waits_for_more_than_the_buffer_holds_does_not_overflow(tmp_path):
+    slow = write_recording(tmp_path / "slow.sigmf-meta", AIR, rate=1e5)
+    radio = Listener(channels=(0,), file=slow, realtime=1, buffer=0.2)
+    radio.source.set_min_output_buffer(1 << 17)
+    radio.source.set_recv_timeout(1)
+    with radio:
+        radio.command(uhd.STREAM_MODE_START_CONTINUOUS)
+        wait_until(lambda: usrp.played_out(radio.source))
+    assert np.array_equal(radio.samples(), AIR[:1])
+
+
 def test_a_late_reader_overflows_in_real_time(air):
     radio = Listener(channels=(0,), file=air, loop=1, realtime=1, buffer=0.01)
     throttle = blocks.throttle(gr.sizeof_gr_complex, RATE / 4)

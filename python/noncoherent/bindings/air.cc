@@ -95,6 +95,10 @@ void bind_air(py::module& module)
         .def("radios", &virtual_air::radios, without_gil)
         .def("close", &virtual_air::close, without_gil,
              "Stops, and frees the path. The radios wait for another air.")
+        .def("__repr__",
+             [](const virtual_air& air) {
+                 return py::str("<virtual_air at {:.3f} s>").format(air.time());
+             })
         .def("__enter__", [](const virtual_air::sptr& air) { return air; })
         .def("__exit__", [](virtual_air& air, const py::args&) { air.close(); });
 }
