@@ -11,6 +11,7 @@ void bind_tdd(py::module& module);
 void bind_grassmann(py::module& module);
 void bind_front_end(py::module& module);
 void bind_arrays(py::module& module);
+void bind_cell(py::module& module);
 void bind_air(py::module& module);
 
 } // namespace gr::noncoherent
@@ -37,4 +38,5 @@ PYBIND11_MODULE(noncoherent_python, module)
     bind_tdd(module);
     bind_grassmann(module);
     bind_arrays(module);
+    bind_cell(module);
 }

@@ -16,6 +16,8 @@ COMMANDS = {
     "channel": "simulate what an antenna array hears of a signal",
     "air": "join virtual USRPs through a simulated channel",
     "rx": "recover files from a signal",
+    "station": "run the base station of a cell, which carries packets or IP both ways",
+    "terminal": "run a terminal of a cell",
     "inspect": "show what is in a recording, and what is wrong with it",
     "codebook": "design or examine codebooks for the grassmann scheme",
     "sim": "simulate one point",

@@ -12,6 +12,7 @@ from gnuradio import blocks, gr
 
 from .. import noncoherent_python as nc
 from ..plots.demo import draw_demo
+from .cell_demo import add_cell_demo_arguments, run_cell_demo
 from .flowgraphs import connect_ports, run_graph
 from .options import whole_number
 from .outputs import replacing
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=whole_number, default=0, help="of the file and channel")
     add_json_argument(parser)
+    add_cell_demo_arguments(parser)
 
 
 def channel_options(seed: int) -> dict[str, Any]:
@@ -87,6 +89,10 @@ def describe(result: dict) -> Iterator[str]:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.cell:
+        return run_cell_demo(args)
+    if args.scheme or args.terminals is not None:
+        raise ValueError("--scheme and --terminals need --cell")
     form = nc.waveform()
     payload = random.Random(args.seed).randbytes(FILE_BYTES)
     with tempfile.TemporaryDirectory() as folder, replacing(args.plot) as picture:

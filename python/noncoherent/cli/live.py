@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager, suppress
-from typing import Callable, Iterator
+from typing import Callable, Generator, Iterator
 
 from gnuradio import gr
 
@@ -31,13 +31,18 @@ def logs_on_stderr() -> Iterator[None]:
 
 
 class StatusLine:
-    """One line on stderr: rewritten in place on a terminal, added now and then to a log."""
+    """A line, or several, on stderr: rewritten in place on a terminal, added now and then to a log."""
 
     def __init__(self, describe: Callable[[], str]) -> None:
         self._describe = describe
         self._terminal = sys.stderr.isatty()
         self._shown = time.monotonic()
         self._unfinished = False
+        self._lines = 1
+
+    def _rewind(self) -> str:
+        """Moves to the start of what was shown last, and clears from there on."""
+        return "\r" + "\x1b[K\x1b[A" * (self._lines - 1) + "\x1b[K"
 
     def refresh(self, last: bool = False) -> None:
         pause = TERMINAL_SECONDS if self._terminal else LOG_SECONDS
@@ -48,7 +53,9 @@ class StatusLine:
         with suppress(OSError):  # the terminal may have closed, and the run must still end well
             if self._terminal:
                 width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-                text = f"\r{text[:width - 1]}\x1b[K"
+                lines = [line[:width - 1] for line in text.split("\n")]
+                text = self._rewind() + "\n".join(lines)
+                self._lines = len(lines)
             self._unfinished = self._terminal and not last
             print(text, end="" if self._unfinished else "\n", file=sys.stderr, flush=True)
 
@@ -56,10 +63,10 @@ class StatusLine:
         """Takes the line off a terminal."""
         if self._unfinished:
             with suppress(OSError):
-                print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+                print(self._rewind(), end="", file=sys.stderr, flush=True)
 
 
-def watch(graph: gr.top_block, describe: Callable[[], str]) -> Iterator[bool]:
+def watch(graph: gr.top_block, describe: Callable[[], str]) -> Generator[bool, None, None]:
     """Starts a flowgraph and shows its status. Yields at once, and each tick until it ends.
 
     What it yields is whether one of stop_signals() has come, on which the caller should bring

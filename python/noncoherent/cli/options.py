@@ -72,14 +72,18 @@ def waveform_files(args: argparse.Namespace) -> list[str]:
     return [] if stored or args.waveform in waveform.presets() else [args.waveform]
 
 
-def chosen_waveform(args: argparse.Namespace) -> waveform:
+def named_waveform(args: argparse.Namespace) -> waveform:
+    """That of --waveform alone."""
     if not waveform_files(args):
-        base = waveform(args.waveform)
-    elif os.path.exists(args.waveform):
-        base = waveform.load(args.waveform)
-    else:
+        return waveform(args.waveform)
+    if not os.path.exists(args.waveform):
         presets = ", ".join(waveform.presets())
         raise ValueError(f"--waveform {args.waveform}: neither a preset ({presets}) nor a file")
+    return waveform.load(args.waveform)
+
+
+def chosen_waveform(args: argparse.Namespace) -> waveform:
+    base = named_waveform(args)
     if args.mode is not None:
         if args.mode >= len(ladder()) or args.code_rate is not None:
             raise ValueError(f"--mode must be from 0 to {len(ladder()) - 1}, with no --code-rate")

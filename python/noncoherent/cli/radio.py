@@ -18,28 +18,30 @@ DEFAULT_RATE = 1e6
 VIRTUAL_FREQ = 2.45e9
 
 
-def _channels(text: str) -> list[int]:
+def channel_list(text: str) -> list[int]:
     return [whole_number(part) for part in text.split(",")]
 
 
-def _seconds(text: str) -> float:
+def seconds(text: str) -> float:
     if not 0 < number(text) <= 1e9:
         raise argparse.ArgumentTypeError(f"must be above 0 and at most 1e9 seconds, not '{text}'")
     return number(text)
 
 
-def add_radio_arguments(parser: argparse.ArgumentParser, receiving: bool) -> None:
+def add_radio_arguments(parser: argparse.ArgumentParser, receiving: bool,
+                        recording: bool = True) -> None:
     """Adds --usrp and all that goes with it, except --rate, which the command has anyway."""
     group = parser.add_argument_group("USRP")
     group.add_argument(
         "--usrp",
         metavar="ARGS",
         help="UHD device address, such as type=b200; to rehearse without a radio, type=virtual,"
-        + ("file=IN.sigmf-meta" if receiving else "capture=OUT.sigmf-meta"),
+        + ("air=PATH" if not recording else "file=IN.sigmf-meta" if receiving
+           else "capture=OUT.sigmf-meta"),
     )
     options: list[tuple[str, Any, str, str]] = [
         ("--freq", hertz, "HZ", "centre frequency, such as 2.45G"),
-        ("--channels", _channels, "0,1", "one for each antenna (default: from 0)"),
+        ("--channels", channel_list, "0,1", "one for each antenna (default: from 0)"),
         ("--gain", numbers, "DB", "one, or one for each channel (default: "
          + ("mid-range)" if receiving else "the lowest)")),
         ("--antenna", lambda text: text.split(","), "NAME", "connector, such as RX2 or TX/RX"),
@@ -48,9 +50,9 @@ def add_radio_arguments(parser: argparse.ArgumentParser, receiving: bool) -> Non
         ("--clock-source", str, "NAME", "internal, external or gpsdo"),
         ("--time-source", str, "NAME", "the same, for the PPS"),
     ]
-    if receiving:
+    if receiving and recording:
         options += [
-            ("--duration", _seconds, "S", "how long to listen (default: until the file is whole)"),
+            ("--duration", seconds, "S", "how long to listen (default: until the file is whole)"),
             ("--record", str, "OUT.sigmf-meta", "also save the samples"),
         ]
     added = [group.add_argument(flag, type=kind, metavar=metavar, help=text)
