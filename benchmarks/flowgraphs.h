@@ -5,6 +5,7 @@
 #include "support/samples.h"
 
 #include <gnuradio/noncoherent/recording_source.h>
+#include <gnuradio/noncoherent/sample_array.h>
 #include <gnuradio/top_block.h>
 
 #include <unistd.h>
@@ -41,10 +42,10 @@ struct scratch_recording {
     std::string path = std::filesystem::temp_directory_path() /
                        ("noncoherent-bench-" + std::to_string(getpid()));
 
-    explicit scratch_recording(const plane_buffer& samples)
+    explicit scratch_recording(const sample_view& samples)
     {
-        const auto writer = sigmf_writer::create(path, samples.planes());
-        writer->write(samples.in().data(), samples.length());
+        const auto writer = sigmf_writer::create(path, samples.rows.size());
+        writer->write(samples.rows.data(), samples.length);
         writer->commit();
     }
 

@@ -3,6 +3,8 @@
 
 #include <gnuradio/noncoherent/api.h>
 
+#include <hwy/targets.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <map>
@@ -85,6 +87,10 @@ bool share_of_peak(const std::string& ours, double flops)
 int main(int argc, char** argv)
 {
     benchmark::Initialize(&argc, argv);
+    if (argc == 2 && std::string(argv[1]) == "--avx2") { // as most laptops are
+        hwy::DisableTargets(HWY_AVX2 - 1);               // better targets have lower bits
+        --argc;
+    }
     if (benchmark::ReportUnrecognizedArguments(argc, argv))
         return 2;
     benchmark::AddCustomContext("SIMD target", gr::noncoherent::simd_target());

@@ -5,7 +5,9 @@
 #include "flowgraphs.h"
 #include "scenes.h"
 
+#include <algorithm>
 #include <string>
+#include <thread>
 
 namespace gr::noncoherent {
 namespace {
@@ -27,11 +29,38 @@ void receive_scene(benchmark::State& state, const std::string& name)
     }
     state.SetItemsProcessed(state.iterations() * at.heard[0].size());
     state.counters["threshold_db"] = at.threshold_db;
-    // The caller's thread does all that the workers cannot share.
-    if (settings.threads > 1)
-        state.counters["serial_share"] = (cpu_seconds(CLOCK_THREAD_CPUTIME_ID) - own) /
-                                         (cpu_seconds(CLOCK_PROCESS_CPUTIME_ID) - all);
+    if (settings.threads == 1)
+        return;
+
+    // The caller's thread does all that the workers cannot share, beside them.
+    const double serial = cpu_seconds(CLOCK_THREAD_CPUTIME_ID) - own,
+                 total = cpu_seconds(CLOCK_PROCESS_CPUTIME_ID) - all;
+    state.counters["serial_share"] = serial / total;
+    for (const int cores : {8, 32})
+        state.counters["projected_" + std::to_string(cores)] =
+            state.items_processed() / std::max(serial, total / cores);
 }
+
+/// Two receivers of one thread each, which share nothing: the most that this host's
+/// second core can add.
+void two_receivers(benchmark::State& state)
+{
+    const scene& at = scene_named("eigen", 2);
+    const only_cores few(2);
+    receiver_settings settings;
+    settings.threads = 1;
+    const auto run = [&] { receive(at.format, at.heard, settings); };
+    while (state.KeepRunning()) {
+        const auto start = wall_clock::now();
+        std::thread other(run);
+        run();
+        other.join();
+        state.SetIterationTime(seconds_since(start));
+    }
+    state.SetItemsProcessed(2 * state.iterations() * at.heard[0].size());
+}
+
+BENCHMARK(two_receivers)->Apply(by_the_wall_clock);
 
 bool time_on_one_core_and_two(const std::string& name, int least, int most)
 {
@@ -52,6 +81,7 @@ const bool receivers_compared = compare("receive/eigen/2/1", "liquid_dsp", 2) &&
                                 compare("receive/eigen/8/2", "liquid_dsp", 1.5) &&
                                 compare("receive/multiuser/8/2", "liquid_dsp", 0.9) &&
                                 compare("receive/tdd/8/2", "liquid_dsp", 0.9) &&
+                                compare("two_receivers", "receive/eigen/2/1") &&
                                 time_on_one_core_and_two("eigen", 1, 16) &&
                                 time_on_one_core_and_two("eigen_40_db", 2, 4) &&
                                 time_on_one_core_and_two("multiuser", 1, 16) &&

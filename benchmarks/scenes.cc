@@ -70,6 +70,11 @@ scene make_scene(const std::string& name, int antennas)
 
 } // namespace
 
+link_format format_named(const std::string& name, int antennas)
+{
+    return setting_named(name, antennas).format;
+}
+
 channel_settings beside_another_link(int antennas, double snr_db)
 {
     channel_settings channel{antennas, snr_db};

@@ -22,6 +22,9 @@ struct scene {
 /// The result is valid until another scene is asked for.
 const scene& scene_named(const std::string& name, int antennas);
 
+/// That scene's format.
+link_format format_named(const std::string& name, int antennas);
+
 /// Echoes, offsets, and another link 45 degrees away. That is 10 dB stronger, or on up to
 /// two antennas 10 dB weaker.
 channel_settings beside_another_link(int antennas, double snr_db);
