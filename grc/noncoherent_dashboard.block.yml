@@ -16,6 +16,23 @@ parameters:
     label: Antennas
     dtype: int
     default: '4'
+-   id: plots
+    label: Plots
+    dtype: enum
+    default: all
+    options: [all, uncalibrated, compact]
+    option_labels: [All, No beam pattern, Compact]
+    hide: ${ 'part' if plots == 'all' else 'none' }
+-   id: signal_angles
+    label: True Angles (deg)
+    dtype: real_vector
+    default: '[]'
+    hide: ${ 'part' if plots == 'all' else 'all' }
+-   id: interferer_angles
+    label: Interferers' (deg)
+    dtype: real_vector
+    default: '[]'
+    hide: ${ 'part' if plots == 'all' else 'all' }
 -   id: spacing
     label: Spacing (wavelengths)
     dtype: real
@@ -38,6 +55,12 @@ inputs:
     id: projector
     optional: true
     hide: ${ beams != 'True' }
+-   domain: message
+    id: antennas
+    optional: true
+-   domain: message
+    id: progress
+    optional: true
 
 asserts:
 - ${ 1 <= num_antennas <= 256 }
@@ -48,16 +71,23 @@ templates:
     imports: from gnuradio.noncoherent.dashboard import dashboard as noncoherent_dashboard
     make: |-
         noncoherent_dashboard(
-            ${num_antennas}, spacing=${spacing}, interval=${interval}, beams=${beams})
+            ${num_antennas}, spacing=${spacing}, interval=${interval}, beams=${beams},
+            plots="${plots}", signal_angles=${signal_angles}, interferer_angles=${interferer_angles})
         ${gui_hint() % ('self.%s.widget()' % id)}
+    callbacks:
+    - set_angles(${signal_angles}, ${interferer_angles})
 
 documentation: |-
-    Shows what a receiver's monitor port reports: frame counters and antenna faults, the beam pattern, the eigenvalues of the array's covariance, the phase steps before and after combining, and each antenna's level in dB.
+    Shows how a receiver of any scheme is doing: whether it is receiving or has gone silent, the goodput, SNR and lost frames over the last 30 seconds, the spectrum before and after cancelling, the symbols before and after combining, the eigenvalues, each antenna's level, and the beam pattern. Hold the pointer over a plot to read what it means.
 
-    The beam pattern means angle only on a calibrated, uniform linear array. The link itself needs no calibration.
+    monitor: from the receiver's port of that name.
+    antennas: likewise. It gives the spectrum before cancelling, and keeps that and the antennas' levels alive while no frame is found.
+    progress: from any number of File Receivers. Each gets a bar.
 
-    Decoder's Inputs: Beams is for a Turbo Decoder behind an Eigen Projector, which never sees the antennas. Connect the projector's telemetry to the port projector: it gives the eigenvalues and the strongest eigenbeam of its first subband. There are then no antenna levels.
+    Decoder's Inputs: Beams is for a Turbo Decoder behind an Eigen Projector, which never sees the antennas. Connect the projector's telemetry to the port projector, and the two strongest eigenbeams of its first subband are drawn.
     Antennas: as many as the array has.
+    Plots: the beam pattern means angle only on a calibrated, uniform linear array, so leave it out for most radios. Compact has only the spectrum and the curves over time, for two dashboards side by side.
+    True Angles, Interferers': in a simulation, the directions to mark on the beam pattern. They can change while running.
     Spacing: between antennas, in wavelengths.
     Update Period: seconds. Only the newest frame is drawn, and the receiver never waits for the display.
 

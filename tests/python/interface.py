@@ -62,7 +62,8 @@ def python_names():
     for name, value in vars(usrp).items():
         if not name.startswith("_") and getattr(value, "__module__", "") == usrp.__name__:
             yield from python_object(f"usrp.{name}", value)
-    yield "dashboard.dashboard", signatures(dashboard.dashboard.__init__)
+    for name in "dashboard", "cell_dashboard", "note":
+        yield f"dashboard.{name}", signatures(getattr(dashboard, name).__init__)
 
 
 def definitions():

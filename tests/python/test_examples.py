@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import blocks
-from gnuradio.noncoherent import cli
+from gnuradio.noncoherent import cli, rehearsal
 from gnuradio.noncoherent.dashboard import ANGLES
 
 from companion_tools import ROOT, application, load, running, wait_until
@@ -138,8 +138,8 @@ def test_tdd_link(example):
     files = [PAYLOAD[: 5000 * (k + 1)][::-1] for k in range(4)]
     for k, content in enumerate(files):
         Path(f"sent{k}.bin").write_bytes(content)
-    example(**{f"sent{k}": f"sent{k}.bin" for k in range(4)}).run()
-    assert [Path(f"received{k}.bin").read_bytes() for k in range(4)] == files
+    with running(example(**{f"sent{k}": f"sent{k}.bin" for k in range(4)})) as graph:
+        receive_all(graph, files)
 
 
 def test_channel_sounder(example):
@@ -165,10 +165,10 @@ def test_usrp_transmit(example):
     assert read_recording(Path("sent.sigmf-meta"))[1]["captures"][0]["core:frequency"] == 2.45e9
 
 
-def test_usrp_receive(example, on_air):
-    # The recording loops, so frames lost to an overflow come round again.
+def test_usrp_receive(example):
+    # It makes its own recording. That loops, so frames lost to an overflow come round again.
     with running(example()) as graph:
-        receive(graph)
+        receive(graph, Path(rehearsal.FILES[0]).read_bytes())
 
 
 def test_soapy_transmit(example, no_network):
@@ -183,7 +183,7 @@ def test_soapy_transmit(example, no_network):
 
 def test_soapy_receive(example, no_network):
     command("tx sent.bin -o sent.sigmf-meta")
-    command("channel sent.sigmf-meta -o air.sigmf-meta --antennas 1 --snr 15")
+    command("channel sent.sigmf-meta -o air_single.sigmf-meta --antennas 1 --snr 15")
     with running(example()) as graph:
         receive(graph)
 
@@ -237,7 +237,7 @@ def test_grassmann_usrp_transmit(example):
 def test_grassmann_usrp_receive(example):
     Path("other.bin").write_bytes(PAYLOAD[:5000])
     command("tx sent.bin other.bin --scheme grassmann -o sent.sigmf-meta")
-    command("channel sent.sigmf-meta -o air.sigmf-meta --antennas 2 --snr 25")
+    command("channel sent.sigmf-meta -o air_grassmann.sigmf-meta --antennas 2 --snr 25")
     with running(example(user=1)) as graph:
         wait_until(lambda: graph.collector.progress().complete)
     assert Path("received.bin").read_bytes() == PAYLOAD[:5000]
@@ -255,18 +255,20 @@ def test_stock_receiver(example):
     assert len(single.data()) == 0
 
 
-def receive_both(graph, expected):
-    """Waits for both users' files, and for their labels to show decoded frames."""
+def receive_all(graph, expected):
+    """Waits for every user's file, and for the dashboard to show each as complete."""
     for user, payload in enumerate(expected):
         wait_until(lambda: getattr(graph, f"collector{user}").progress().complete)
         assert Path(f"received{user}.bin").read_bytes() == payload
-        wait_until(lambda: getattr(graph, f"status{user}")[0] in "123456789")
+    wait_until(lambda: [file["complete"] for file in graph.dashboard.shown.get("files", {}).values()]
+               == [True] * len(expected))
+    assert graph.dashboard.dropped == 0
 
 
 def test_multiuser_link(example):
     Path("other.bin").write_bytes(PAYLOAD[::-2])
     with running(example(sent0="sent.bin", sent1="other.bin")) as graph:
-        receive_both(graph, [PAYLOAD, PAYLOAD[::-2]])
+        receive_all(graph, [PAYLOAD, PAYLOAD[::-2]])
         before = graph.receiver.user_counts(1).snr_db
         graph.set_second_db(-9)
         wait_until(lambda: graph.receiver.user_counts(1).snr_db < before - 3)
@@ -283,6 +285,27 @@ def test_multiuser_usrp_transmit(example):
 def test_multiuser_usrp_receive(example):
     Path("other.bin").write_bytes(PAYLOAD[::-2])
     command("tx sent.bin other.bin --scheme multiuser -o sent.sigmf-meta")
-    command("channel sent.sigmf-meta -o air.sigmf-meta --snr 15")
+    command("channel sent.sigmf-meta -o air_multiuser.sigmf-meta --snr 15")
     with running(example()) as graph:
-        receive_both(graph, [PAYLOAD, PAYLOAD[::-2]])
+        receive_all(graph, [PAYLOAD, PAYLOAD[::-2]])
+
+
+def run_cell_end(graph):
+    """Until the simulated other end has joined, and test packets flow both ways."""
+    def link():
+        return graph.dashboard.shown.get("terminals", [{}])[0]
+
+    try:
+        with running(graph):
+            wait_until(lambda: min(link().get(f"{way}link_bps", 0) for way in ("up", "down")) > 5e4)
+    finally:
+        graph.partner.close()
+    assert graph.dashboard.dropped == 0 and graph.dashboard.shown["states"] == ["Terminal 0 joined"]
+
+
+def test_cell_station(example):
+    run_cell_end(example(samp_rate=5e5))
+
+
+def test_cell_terminal(example):
+    run_cell_end(example(samp_rate=5e5))

@@ -14,13 +14,16 @@ from virtual_radio import noise, write_recording
 
 NAMES = sorted(path.name.removeprefix("noncoherent_").removesuffix(".block.yml")
                for path in (ROOT / "grc").glob("*.block.yml"))
-PYTHON_ONLY = {"dashboard"}
+PYTHON_ONLY = {"cell_dashboard", "dashboard", "note"}
 NO_DEFAULT = {"file_sender": {"path": "sent.bin"}}
 
 # Values just out of range. The editor must refuse each, and so must the block itself.
 BAD_VALUES = {
     "array_channel": ["snr_db=-61", "angles=181", "powers_db=81", "delays=-1", "doppler=1.1",
                       "carrier_offsets=129", "clock_ppms=1001", "phase_error=181"],
+    "cell_dashboard": ["interval=0"],
+    "cell_station": ["terminals=9", "frame_symbols=24", "lead=0", "uplink_mode=-2"],
+    "cell_terminal": ["terminal=8", "freq=0", "samp_rate=1e4", "queue_limit=0"],
     "coherent_combiner": ["num_users=9", "num_taps=257", "window=0"],
     "covariance_estimator": ["num_antennas=257", "subbands=201", "forgetting=1.1", "window=0"],
     "dashboard": ["num_antennas=0", "interval=0"],
