@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 #include <span>
 #include <utility>
 #include <vector>
@@ -60,19 +61,23 @@ serial_decoder::serial_decoder(const serial_code& code,
     for (size_t i = slots.size(); i < d_inner_size; ++i)
         d_padding.push_back(inner_slot(i));
 
-    std::vector<std::vector<int32_t>> copies(2 * code.steps());
+    const auto unsent = static_cast<int32_t>(d_inner_size);
+    d_to_outer.assign(outer_size, unsent + 1);
+    for (size_t bit = 0; bit < 2 * code.steps(); ++bit)
+        d_to_outer[outer_slot(bit)] = unsent;
     d_to_input.assign(d_inner_size, outer_size);
+    std::map<int32_t, std::vector<int32_t>> repeated;
     for (size_t i = 0; i < slots.size(); ++i) {
-        copies[code.source()[i]].push_back(inner_slot(i));
-        d_to_input[inner_slot(i)] = outer_slot(code.source()[i]);
+        const int32_t inner = inner_slot(i), outer = outer_slot(code.source()[i]);
+        d_to_input[inner] = outer;
+        if (d_to_outer[outer] == unsent)
+            d_to_outer[outer] = inner;
+        else
+            repeated.try_emplace(outer, 1, d_to_outer[outer])
+                .first->second.push_back(inner);
     }
-    d_to_outer.assign(outer_size, d_inner_size + 1);
-    for (size_t bit = 0; bit < copies.size(); ++bit) {
-        d_to_outer[outer_slot(bit)] = copies[bit].empty() ? d_inner_size : copies[bit][0];
-        if (copies[bit].size() > 1)
-            d_repeated.push_back(
-                {static_cast<int32_t>(outer_slot(bit)), std::move(copies[bit])});
-    }
+    for (auto& [outer, copies] : repeated)
+        d_repeated.push_back({outer, std::move(copies)});
     reset();
 }
 

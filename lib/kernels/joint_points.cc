@@ -14,9 +14,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::noncoherent::kernels::HWY_NAMESPACE {
 
-/// Each loop is compiled for two users of four phases, whose points then stay in
-/// registers, and with `Bits` at 0 for any number of bits.
-constexpr size_t usual_bits = 4;
+/// Each loop is compiled for four points, which then stay in registers, and with
+/// `Bits` at 0 for any number of bits.
+constexpr size_t usual_bits = 2;
 
 template <size_t Bits>
 constexpr size_t most_points = size_t{1} << (Bits > 0 ? Bits : max_label_bits);

@@ -119,9 +119,12 @@ void frame_cleaner::weigh_symbols(remedy& result,
 }
 
 /// Blanks the bursts that are left in the first `outputs` planes, and rates the result.
-void frame_cleaner::finish(remedy& result, size_t outputs)
+/// If `steady`, they are known to have none.
+void frame_cleaner::finish(remedy& result, size_t outputs, bool steady)
 {
-    const auto bursts = find_bursts(result.samples.in().first(outputs), d_length);
+    const auto bursts = steady
+                            ? std::vector<sample_run>()
+                            : find_bursts(result.samples.in().first(outputs), d_length);
     blank(result.samples.out(), bursts);
     result.done.erased += 1.0 * samples_in(bursts) / d_length;
     d_periods.load(advanced(result.samples.in(), d_first_window), d_carrier_offset);
@@ -153,7 +156,10 @@ void frame_cleaner::null_interferers(const preamble_findings& found, bool bursts
 
     d_best.done = {d_whitener.filter().order() + 1, d_samples.planes() - outputs, 0,
                    d_whitener.removed_images(), d_whitener.followed_motion()};
-    finish(d_best, outputs);
+    // The whitener has searched its first fit's outputs, and these may be the very same.
+    finish(d_best, outputs,
+           outputs == d_samples.planes() && !d_whitener.met_bursts() &&
+               !d_best.done.images && !d_best.done.motion);
 }
 
 void frame_cleaner::erase_interferers(const preamble_findings& found)

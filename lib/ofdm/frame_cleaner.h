@@ -65,7 +65,7 @@ private:
     bool has_bursts(const stream_view& view, const detection& frame, int64_t end) const;
     void null_interferers(const preamble_findings& found, bool bursts);
     void erase_interferers(const preamble_findings& found);
-    void finish(remedy& result, size_t outputs);
+    void finish(remedy& result, size_t outputs, bool steady = false);
     void weigh_symbols(remedy& result, std::span<const sample_run> blanked) const;
 
     size_t d_size, d_prefix, d_symbol;

@@ -5,6 +5,7 @@
 
 #include <gnuradio/noncoherent/waveform.h>
 
+#include <complex>
 #include <span>
 
 namespace gr::noncoherent {

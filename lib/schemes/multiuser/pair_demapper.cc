@@ -25,6 +25,12 @@ kernels::point_table pair_demapper::table()
             d_length, d_likelihoods.data()};
 }
 
+kernels::point_table pair_demapper::table_of(size_t user)
+{
+    const size_t bits = d_constellation.bits();
+    return {bits, d_length, &d_likelihoods[(user * d_length) << bits]};
+}
+
 std::span<float> pair_demapper::of_user(volk::vector<float>& odds, size_t user) const
 {
     const size_t size = d_length * d_constellation.bits();
@@ -62,6 +68,7 @@ void pair_demapper::score_exact(const pair_statistics& pairs, const pair_model& 
         weights.emplace_back(-R * power / (D * P));
         bias.push_back(-R * std::log(D));
     }
+    d_separate = false;
     kernels::score_points(pairs.features(), weights, bias, table());
     skip_erased(pairs);
 }
@@ -76,30 +83,55 @@ void pair_demapper::score_gaussian(const pair_statistics& pairs, const pair_mode
         weights.emplace_back(2 / interference * c);
         bias.push_back(-std::norm(c) / interference);
     }
+    d_separate = false;
     kernels::score_points(pairs.features().first(1), weights, bias, table());
     skip_erased(pairs);
 }
 
 void pair_demapper::score_separate(input_planes evidence)
 {
-    std::vector<cfloat> weights;
-    for (int joint = 0; joint < d_constellation.size(); ++joint)
-        for (int user = 0; user < d_constellation.users(); ++user)
-            weights.emplace_back(d_constellation.step_of(user, joint));
-    kernels::score_points(evidence, weights, std::vector<float>(d_constellation.size()),
-                          table());
+    d_separate = true;
+    for (size_t user = 0; user < evidence.size(); ++user) {
+        const std::vector<cfloat> steps = steps_of(user);
+        kernels::score_points(evidence.subspan(user, 1), steps,
+                              std::vector<float>(steps.size()), table_of(user));
+    }
+}
+
+std::vector<cfloat> pair_demapper::steps_of(int user) const
+{
+    return {d_constellation.steps(user).begin(), d_constellation.steps(user).end()};
 }
 
 void pair_demapper::forget() { std::fill(d_priors.begin(), d_priors.end(), 1); }
 
 void pair_demapper::demap(bool max_log)
 {
-    kernels::bit_odds(table(), d_priors.data(), max_log, d_extrinsic.data());
+    if (!d_separate)
+        kernels::bit_odds(table(), d_priors.data(), max_log, d_extrinsic.data());
+    for (int user = 0; d_separate && user < d_constellation.users(); ++user)
+        demap_user(user);
+}
+
+void pair_demapper::demap_user(size_t user)
+{
+    if (d_separate)
+        kernels::bit_odds(table_of(user), priors(user).data(), false,
+                          of_user(d_extrinsic, user).data());
+    else
+        kernels::bit_odds(table(), d_priors.data(), false, d_extrinsic.data());
 }
 
 void pair_demapper::soft_steps(bool products, plane_buffer& means)
 {
     const joint_constellation& c = d_constellation;
+    if (d_separate) {
+        means.resize(c.users(), d_length);
+        for (int user = 0; user < c.users(); ++user)
+            kernels::posterior_means(table_of(user), priors(user).data(), steps_of(user),
+                                     means.out().subspan(user, 1));
+        return;
+    }
     std::vector<cfloat> values;
     for (int k = 0; k < c.users(); ++k)
         for (int joint = 0; joint < c.size(); ++joint)

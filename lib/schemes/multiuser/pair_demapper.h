@@ -47,22 +47,28 @@ public:
     /// Updates extrinsic(). Without priors, `max_log` gives the paper's (11).
     void demap(bool max_log = false);
 
+    /// Updates at least this user's.
+    void demap_user(size_t user);
+
     /// [bit][pair], the most significant bit first.
     std::span<float> priors(size_t user) { return of_user(d_priors, user); }
     std::span<const float> extrinsic(size_t user) { return of_user(d_extrinsic, user); }
 
     /// Posterior means for each pair. Plane k is user k's step; with `products`, those of
-    /// conj(step_j) step_k follow, for each k and each j < k.
+    /// conj(step_j) step_k follow, for each k and each j < k. Separate users have none.
     void soft_steps(bool products, plane_buffer& means);
 
 private:
     cdouble point(int joint, const pair_model& model) const;
     void skip_erased(const pair_statistics& pairs);
     kernels::point_table table();
+    kernels::point_table table_of(size_t user);
+    std::vector<cfloat> steps_of(int user) const;
     std::span<float> of_user(volk::vector<float>& odds, size_t user) const;
 
     joint_constellation d_constellation;
     size_t d_length;
+    bool d_separate = false; ///< whether each user has a table of its own steps
     volk::vector<float> d_likelihoods, d_priors, d_extrinsic;
 };
 

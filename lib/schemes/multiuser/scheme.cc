@@ -9,6 +9,7 @@
 #include <complex>
 #include <initializer_list>
 #include <memory>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>

@@ -41,7 +41,7 @@ void multiuser_turbo::iterate(fading_model* model, std::vector<size_t> open)
         }
         for (const size_t user : open) {
             if (model)
-                d_demapper.demap();
+                d_demapper.demap_user(user);
             d_users[user].iterate(d_demapper.extrinsic(user));
             if (d_watch)
                 d_watch(user, d_users[user].channel_decoder());

@@ -9,6 +9,24 @@
 
 namespace gr::noncoherent {
 
+namespace {
+
+/// The diagonal of F R F^H.
+std::vector<double> output_powers(const matrix& filter, const matrix& covariance)
+{
+    std::vector<double> powers(filter.rows);
+    for (size_t c = 0; c < filter.rows; ++c)
+        for (size_t i = 0; i < filter.columns; ++i) {
+            cdouble sum = covariance(i, i).real() / 2 * std::conj(filter(c, i));
+            for (size_t j = 0; j < i; ++j)
+                sum += covariance(i, j) * std::conj(filter(c, j));
+            powers[c] += 2 * (filter(c, i) * sum).real();
+        }
+    return powers;
+}
+
+} // namespace
+
 fading_tracker::fading_tracker(const std::vector<size_t>& training_symbols,
                                size_t symbols)
     : d_times(training_symbols.begin(), training_symbols.end()), d_symbols(symbols)
@@ -60,13 +78,14 @@ fading_tracker::likeliest(const matrix& products, double power, double noise) co
     for (const double rotation : rotations(products)) {
         const matrix steady = filtered(derotation(rotation), products);
         for (const spread& candidate : d_spreads) {
-            const matrix seen = filtered(candidate.modes.filter, steady);
+            const std::vector<double> seen =
+                output_powers(candidate.modes.filter, steady);
             const auto cost_at = [&](double level) {
                 double sum = 0, determinant = 1;
-                for (size_t c = 0; c < seen.rows; ++c) {
+                for (size_t c = 0; c < seen.size(); ++c) {
                     const double expected =
                         power * std::max(0.0, candidate.modes.values[c]) + level;
-                    sum += seen(c, c).real() / expected;
+                    sum += seen[c] / expected;
                     determinant *= expected / (power + noise);
                 }
                 return sum + std::log(determinant);

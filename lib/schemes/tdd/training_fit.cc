@@ -167,7 +167,9 @@ void training_fit::solve(const unknowns& group, cfloat* symbol)
     d_direction = d_gradient;
 
     float error = energy(d_gradient.data(), count);
-    const float enough = 1e-7f * error + 1e-35f;
+    // What is 30 dB under the noise of the strongest user's taps need not be removed.
+    const float enough =
+        std::max(1e-7f, 1e-3f * std::ranges::min(group.ridge)) * error + 1e-35f;
     for (int step = 0; step < steps && error > enough; ++step) {
         to_carriers(group.bins, d_direction.data(), d_band.data());
         const cfloat* back = to_delays(d_band.data());

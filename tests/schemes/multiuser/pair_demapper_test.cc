@@ -151,4 +151,26 @@ TEST_CASE(multiuser, pair_demapper_gives_the_papers_max_log)
     });
 }
 
+TEST_CASE(multiuser, separate_users_get_the_odds_of_their_own_steps)
+{
+    generator random(7);
+    const joint_constellation constellation(3, 4, "rotated", "gray");
+    pair_demapper demapper(constellation, 32);
+    const plane_buffer evidence = gaussian_planes(3, 32, random);
+    demapper.score_separate(evidence.in());
+    for (int user = 0; user < 3; ++user) {
+        std::ranges::fill(demapper.priors(user).last(32), 3); // on the second bit
+        demapper.demap_user(user);
+        for (size_t i = 0; i < 32; ++i) {
+            const auto likelihood = [&](int label) {
+                return std::exp(std::real(std::conj(constellation.steps(user)[label]) *
+                                          cdouble(evidence[user][i])));
+            };
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(std::log((3 * likelihood(0) + likelihood(1)) /
+                                                  (3 * likelihood(2) + likelihood(3))),
+                                         std::log(demapper.extrinsic(user)[i]), 0.01);
+        }
+    }
+}
+
 } // namespace gr::noncoherent
