@@ -14,7 +14,7 @@ namespace {
 
 /// Frames that can wait for a live receiver through a stall of the host, if they fit in
 /// so many bytes.
-constexpr long live_backlog = 48, most_backlog_bytes = 64L << 20;
+constexpr long live_backlog = 128, most_backlog_bytes = 64L << 20;
 
 /// The frame that is being found, and the one that is being written.
 constexpr long least_backlog = 4;

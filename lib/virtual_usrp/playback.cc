@@ -63,13 +63,15 @@ stretch playback::next_gap(std::int64_t position) const
 void playback::load(std::int64_t position, std::size_t count)
 {
     for (auto& samples : d_block)
-        samples.assign(count, {});
+        samples.resize(count);
     std::vector<std::complex<float>*> into(d_block.size());
     const std::int64_t end = position + count;
     for (std::int64_t at = position; at < end;) {
         const run next = next_run(at);
-        at = std::max(at, next.begin);
-        if (at >= end)
+        const std::int64_t silence = std::clamp(next.begin, at, end) - at;
+        for (auto& samples : d_block)
+            std::fill_n(samples.begin() + (at - position), silence, 0);
+        if ((at += silence) == end)
             break;
         for (std::size_t i = 0; i < into.size(); i++)
             into[i] = d_block[i].data() + (at - position);

@@ -24,7 +24,7 @@
 namespace gr::noncoherent {
 namespace {
 
-constexpr uint64_t offered_frames = 70; // more than any decoder's buffer holds
+constexpr uint64_t offered_frames = 150; // more than any decoder's buffer holds
 
 std::vector<cfloat> frames_without_content(const waveform& format)
 {
@@ -75,19 +75,19 @@ TEST_CASE(blocks, every_live_receiver_skips_frames_that_pile_up_and_no_replay_do
 {
     const waveform format;
     assert_sheds_only_when_live("eigen_receiver", [&](bool live) {
-        return eigen_rx::make(format, 1, 0, 0, 40, "joint", 1e-10, 10, "adaptive", 1,
+        return eigen_rx::make(format, 1, 0, 0, 1, "joint", 1e-10, 10, "adaptive", 1,
                               live);
     });
     assert_sheds_only_when_live("multiuser_receiver", [&](bool live) {
-        return multiuser_rx::make(multiuser_format(format, multiuser_settings()), 1, 40,
+        return multiuser_rx::make(multiuser_format(format, multiuser_settings()), 1, 1,
                                   1e-10, 10, live, {}, 2);
     });
     assert_sheds_only_when_live("tdd_receiver", [&](bool live) {
-        return tdd_rx::make(tdd_format(format, 2), 1, -1, "mmse", "learned", 30, 1e-10,
-                            10, live, {}, 2);
+        return tdd_rx::make(tdd_format(format, 2), 1, -1, "mmse", "learned", 1, 1e-10, 10,
+                            live, {}, 2);
     });
     assert_sheds_only_when_live("grassmann_receiver", [&](bool live) {
-        return grassmann_rx::make(format, superposition::load({9, 1}), 1, {}, 40, 1e-10,
+        return grassmann_rx::make(format, superposition::load({9, 1}), 1, {}, 1, 1e-10,
                                   10, live, 2);
     });
 }
@@ -97,7 +97,7 @@ TEST_CASE(blocks, a_live_decoder_behind_ofdm_sync_skips_frames_too)
     const waveform format;
     const auto sync = ofdm_sync::make(format, 1);
     const auto decoder =
-        turbo_decoder::make(format, 1, "none", 0, 0, 40, "joint", 2, true);
+        turbo_decoder::make(format, 1, "none", 0, 0, 1, "joint", 2, true);
     const auto graph = make_top_block("shedding");
     graph->connect(blocks::vector_source_c::make(frames_without_content(format)), 0, sync,
                    0);

@@ -17,6 +17,7 @@ from .radio import announce, chosen_settings, virtual_arguments, warn
 from .received import ReceivedFile
 from .report import counted, signed
 
+READ_SECONDS, LEAST_READ = 0.002, 4096  # every read wakes several threads, so none is short
 STALL_SECONDS = 10.0
 
 
@@ -41,6 +42,9 @@ class Reception(gr.hier_block2):
             self._source = usrp.open_source(settings, warn)
         self._radio = announce(self._source, settings)
         self.rate = self._radio["rate"]
+        read = max(LEAST_READ, round(READ_SECONDS * self.rate))
+        self._source.set_max_noutput_items(read)
+        self._source.set_min_output_buffer(4 * read)
         self._signal_rate = args.signal_rate or self.rate
         self._events = blocks.message_debug()
         self._stopped_by: Optional[str] = None
