@@ -8,7 +8,7 @@ find_library(LIQUID_LIBRARY liquid REQUIRED)
 
 # `./run bench` runs this one program. harness.h says how a benchmark names its peer.
 file(GLOB sources CONFIGURE_DEPENDS *_benchmark.cc)
-add_executable(noncoherent_benchmarks main.cc peak.cc scenes.cc ${sources})
+add_executable(noncoherent_benchmarks liquid_peer.cc main.cc peak.cc scenes.cc ${sources})
 set_source_files_properties(peak.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O3)
 target_compile_options(noncoherent_benchmarks PRIVATE -O1)
 target_include_directories(noncoherent_benchmarks PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

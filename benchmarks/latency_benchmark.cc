@@ -3,6 +3,7 @@
 // keeps real time and adds no delay of its own.
 #include "blocks/messages.h"
 #include "blocks/ports.h"
+#include "cores.h"
 #include "flowgraphs.h"
 #include "kernels/noise.h"
 #include "kernels/vectors.h"
@@ -12,7 +13,8 @@
 
 #include <algorithm>
 #include <chrono>
-#include <semaphore>
+#include <condition_variable>
+#include <mutex>
 #include <span>
 #include <thread>
 #include <vector>
@@ -64,20 +66,35 @@ private:
 class packet_watcher final : public gr::block
 {
 public:
-    std::counting_semaphore<> arrivals{0};
-
     packet_watcher() : gr::block("packet_watcher", complex_ports(0), complex_ports(0))
     {
         message_port_register_in(pmt::mp("packets"));
-        set_msg_handler(pmt::mp("packets"),
-                        [this](const pmt::pmt_t&) { arrivals.release(); });
+        set_msg_handler(pmt::mp("packets"), [this](const pmt::pmt_t&) {
+            const std::lock_guard lock(d_mutex);
+            ++d_packets;
+            d_arrived.notify_one();
+        });
     }
+
+    /// Whether so many have arrived within a few seconds.
+    bool await(size_t packets)
+    {
+        std::unique_lock lock(d_mutex);
+        return d_arrived.wait_for(lock, std::chrono::seconds(5),
+                                  [&] { return d_packets >= packets; });
+    }
+
+private:
+    std::mutex d_mutex;
+    std::condition_variable d_arrived;
+    size_t d_packets = 0;
 };
 
 /// The arguments are the million samples a second, and a packet's bytes. Each packet is
 /// sent alone, in a frame that is no longer than it needs.
 void latency(benchmark::State& state)
 {
+    const only_cores one(1); // a virtual machine can take 0.1 s to wake an idle core
     const waveform format(waveform_settings::preset("packet"));
     const auto graph = make_top_block("latency");
     const auto transmitter = eigen_tx::make(format);
@@ -96,7 +113,7 @@ void latency(benchmark::State& state)
         const auto start = wall_clock::now();
         transmitter->_post(pmt::mp("packets"),
                            make_pdu(pmt::make_dict(), byte_string(state.range(1))));
-        if (!watcher->arrivals.try_acquire_for(std::chrono::seconds(5)))
+        if (!watcher->await(times.size() + 1))
             state.SkipWithError("a packet was lost");
         state.SetIterationTime(times.emplace_back(seconds_since(start)));
     }

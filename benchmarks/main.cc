@@ -88,7 +88,9 @@ int main(int argc, char** argv)
 {
     benchmark::Initialize(&argc, argv);
     if (argc == 2 && std::string(argv[1]) == "--avx2") { // as most laptops are
-        hwy::DisableTargets(HWY_AVX2 - 1);               // better targets have lower bits
+        // Better targets have lower bits. Highway 1.0.3 undoes DisableTargets() as soon
+        // as anyone asks what is supported.
+        hwy::SetSupportedTargetsForTest(hwy::SupportedTargets() & ~(HWY_AVX2 - 1));
         --argc;
     }
     if (benchmark::ReportUnrecognizedArguments(argc, argv))

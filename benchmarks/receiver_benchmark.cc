@@ -3,6 +3,7 @@
 // are the antennas and the cores. An item is one sample on each antenna.
 #include "cores.h"
 #include "flowgraphs.h"
+#include "liquid_peer.h"
 #include "scenes.h"
 
 #include <algorithm>
@@ -60,17 +61,28 @@ void two_receivers(benchmark::State& state)
     state.SetItemsProcessed(2 * state.iterations() * at.heard[0].size());
 }
 
-BENCHMARK(two_receivers)->Apply(by_the_wall_clock);
-
+/// A shared host changes its speed every few seconds. So the runs that are compared take
+/// turns, the peer among them, and the best of each counts.
 bool time_on_one_core_and_two(const std::string& name, int least, int most)
 {
-    auto* run =
-        benchmark::RegisterBenchmark(("receive/" + name).c_str(), receive_scene, name);
-    run->Apply(by_the_wall_clock);
+    const auto add = [](const std::string& title, auto... work) {
+        return benchmark::RegisterBenchmark(title.c_str(), work...)
+            ->Apply(by_the_wall_clock)
+            ->Iterations(1);
+    };
     for (int antennas = least; antennas <= most; antennas *= 2) {
-        run->Args({antennas, 1})->Args({antennas, 2});
         const std::string both = "receive/" + name + "/" + std::to_string(antennas);
         compare(both + "/2", both + "/1", 1.7);
+        for (int turn = 0; turn < (antennas == 2 || antennas == 8 ? 10 : 5); ++turn) {
+            add("receive/" + name, receive_scene, name)
+                ->Args({antennas, 1})
+                ->Args({antennas, 2});
+            if (both == "receive/eigen/2") {
+                add("two_receivers", two_receivers);
+                add("liquid_dsp", liquid_dsp);
+            }
+        }
+        add("liquid_dsp", liquid_dsp);
     }
     return true;
 }

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// liquid-dsp's OFDM receiver, with our FFT, prefix and payload: one antenna, QPSK, no
-// code, one core, from an array in memory. An item is one sample.
+#include "liquid_peer.h"
 #include "cores.h"
 #include "flowgraphs.h"
 #include "scenes.h"
 #include "support/bad_samples.h"
+#include "support/bytes.h"
 #include "support/generator.h"
 
 #include <complex> // first, so that liquid-dsp takes its type
@@ -66,31 +66,44 @@ sample_array with_noise(const sample_array& sent, double snr_db)
     return propagate(waveform(), sent, channel);
 }
 
-void liquid_dsp(benchmark::State& state)
+struct liquid_scene {
+    static constexpr size_t frames = 256;
+    double threshold_db, our_threshold_db;
+    sample_array heard;
+};
+
+liquid_scene make_liquid_scene(const waveform& format)
 {
-    constexpr size_t tried = 20, frames = 256;
-    const waveform format;
+    constexpr size_t tried = 20;
     const sample_array theirs{liquid_frames(format, tried)},
         ours = full_frames(format, tried);
     const double threshold = find_threshold_db([&](double snr_db) {
         return 1.0 * liquid_packets(format, with_noise(theirs, snr_db)[0]) / tried;
     });
-    state.counters["threshold_db"] = threshold;
-    state.counters["our_threshold_db"] = find_threshold_db([&](double snr_db) {
+    const double our_threshold = find_threshold_db([&](double snr_db) {
         return 1.0 * packets_in(receive(format, with_noise(ours, snr_db))) / tried;
     });
+    return {threshold, our_threshold,
+            with_noise({liquid_frames(format, liquid_scene::frames)}, threshold + 3)};
+}
 
-    sample_array heard = with_noise({liquid_frames(format, frames)}, threshold + 3);
+} // namespace
+
+void liquid_dsp(benchmark::State& state)
+{
+    const waveform format;
+    static liquid_scene scene = make_liquid_scene(format);
+    sample_array& heard = scene.heard;
+    state.counters["threshold_db"] = scene.threshold_db;
+    state.counters["our_threshold_db"] = scene.our_threshold_db;
     const only_cores one(1);
     while (state.KeepRunning()) {
         const auto start = wall_clock::now();
-        state.counters["arrived"] = 1.0 * liquid_packets(format, heard[0]) / frames;
+        state.counters["arrived"] =
+            1.0 * liquid_packets(format, heard[0]) / liquid_scene::frames;
         state.SetIterationTime(seconds_since(start));
     }
     state.SetItemsProcessed(state.iterations() * heard[0].size());
 }
 
-BENCHMARK(liquid_dsp)->Apply(by_the_wall_clock);
-
-} // namespace
 } // namespace gr::noncoherent
