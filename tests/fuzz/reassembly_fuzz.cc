@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Sources: packets/packets.cc packets/file_chunks.cc support/require.cc
+// Sources: packets/packets.cc packets/file_chunks.cc
+// Sources: support/bytes.cc support/require.cc
 // Frame contents from anyone, through packet reassembly and the file's bookkeeping.
 #include "packets/file_chunks.h"
 #include "packets/packets.h"

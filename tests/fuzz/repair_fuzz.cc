@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Sources: packets/repair.cc packets/file_chunks.cc packets/file_transfer.cc
-// Sources: support/require.cc
+// Sources: support/bytes.cc support/require.cc
 // Chunks and repair packets from anyone, through the collector of files.
 #include "packets/file_transfer.h"
 #include "recording/scratch_folder.h"

@@ -27,10 +27,11 @@ PATIENCE = 500  # seconds of the wall clock, for what should take a few
 
 def obstacle():
     """Why this user cannot make a TUN interface in a namespace, or None."""
-    tried = subprocess.run(["unshare", *AS_ROOT, "--net", IP, "tuntap", "add", "nc0", "mode", "tun"],
-                           capture_output=True, text=True)
+    tried = subprocess.run(
+        ["unshare", *AS_ROOT, "--net", IP, "tuntap", "add", "nc0", "mode", "tun"],
+        capture_output=True, text=True)
     assert tried.returncode != 127, "ip is not installed"
-    return f"no namespace with a TUN interface: {tried.stderr.strip()}" if tried.returncode else None
+    return f"no TUN in a namespace: {tried.stderr.strip()}" if tried.returncode else None
 
 
 class Host:
@@ -128,7 +129,8 @@ class Network:
                for key, value in self._scene.station.items()]
         self.station.start_radio(
             "station", "--usrp", self._scene.address(self._path, None), *own, *self._options,
-            "--terminals", len(self.terminals), "--channels", channels(self._scene.station_antennas))
+            "--terminals", len(self.terminals),
+            "--channels", channels(self._scene.station_antennas))
 
     def start_terminal(self, number):
         self.terminals[number].start_radio(

@@ -128,7 +128,8 @@ def outage(seed):
         # More must arrive than the link can have held back: a second of pings, or its window.
         for name, start, receiver, enough in [
             ("ping", lambda: terminal.start_ping(station, 10**6, PING_INTERVAL), terminal, 84 * 60),
-            ("TCP", lambda: terminal.start_iperf(station, "--time", PATIENCE, *TCP), station, 100_000),
+            ("TCP", lambda: terminal.start_iperf(station, "--time", PATIENCE, *TCP), station,
+             100_000),
         ]:
             traffic = start()
             cell.wait(2)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The dashboard, fed by hand-made messages."""
+"""The dashboard, fed by made-up messages."""
 import subprocess
 import sys
 
@@ -7,8 +7,8 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import gr
-from gnuradio.noncoherent.dashboard import ANGLES, COLOUR, dashboard
-from PyQt5 import QtGui, QtWidgets, sip
+from gnuradio.noncoherent.dashboard import ANGLES, COLOUR, cell_dashboard, dashboard
+from PyQt5 import QtGui
 
 from companion_tools import application, running, wait_until
 
@@ -37,7 +37,7 @@ def test_the_package_does_not_import_qt():
 def test_the_beam_on_screen_points_where_the_newest_weights_do(fed):
     board, send = fed
     board.widget().resize(1000, 600)
-    plot = sip.wrapinstance(board._sinks["pattern"].qwidget(), QtWidgets.QWidget)
+    plot = board._sinks["pattern"]
 
     def peak_on_screen():
         image = plot.grab().toImage().convertToFormat(QtGui.QImage.Format_RGB32)
@@ -81,3 +81,25 @@ def test_malformed_messages_are_dropped_whole(fed):
         assert board.shown == {}
     send(message(frames=2, eigenvalues=np.zeros(4, np.float32)))
     wait_until(lambda: board.shown.get("frames") == 2)
+
+
+def test_a_cell_shows_a_terminal_that_has_gone_and_refuses_a_bad_status():
+    application()
+    graph, source = gr.top_block(), gr.basic_block("source", None, None)
+    board, port = cell_dashboard(interval=0.02), pmt.intern("out")
+    source.message_port_register_out(port)
+    graph.msg_connect(source, "out", board, "status")
+
+    def send(*states):
+        terminals = [{"id": number, "state": state} for number, state in enumerate(states)]
+        source.message_port_pub(port, message(late=0, terminals=terminals))
+
+    def shows(*beginnings):
+        states = board.shown.get("states", [""] * len(beginnings))
+        return all(map(str.startswith, states, beginnings))
+
+    with running(graph):
+        wait_until(lambda: send("joined", "absent") or shows("Terminal 0 joi", "Terminal 1 absent"))
+        wait_until(lambda: send("absent", "joined") or shows("Terminal 0 lost", "Terminal 1 joi"))
+        send(*["joined"] * 9)
+        wait_until(lambda: board.dropped == 1 and shows("No samples for"))

@@ -260,8 +260,8 @@ def receive_all(graph, expected):
     for user, payload in enumerate(expected):
         wait_until(lambda: getattr(graph, f"collector{user}").progress().complete)
         assert Path(f"received{user}.bin").read_bytes() == payload
-    wait_until(lambda: [file["complete"] for file in graph.dashboard.shown.get("files", {}).values()]
-               == [True] * len(expected))
+    wait_until(lambda: len(expected) == sum(
+        file["complete"] for file in graph.dashboard.shown.get("files", {}).values()))
     assert graph.dashboard.dropped == 0
 
 

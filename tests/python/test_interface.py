@@ -12,7 +12,8 @@ from interface import PINNED, ROOT, breaks, current, definitions, signatures, sp
 HEADERS = "".join(re.sub(r"//.*", "", path.read_text())
                   for path in sorted((ROOT / "include/gnuradio/noncoherent").glob("*.h")))
 CLASSES = {name: (base, body) for name, base, body in re.findall(
-    r"^class NONCOHERENT_API (\w+)\s*: (?:virtual )?public (gr::\w+|link_\w+|cell_block)\s*\{(.*?)^\};",
+    r"^class NONCOHERENT_API (\w+)\s*: "
+    r"(?:virtual )?public (gr::\w+|link_\w+|cell_block)\s*\{(.*?)^\};",
     HEADERS, re.M | re.S)}
 # Each block's declarations, with those of its base class if that is this module's.
 BLOCKS = {name: body + CLASSES.get(base, ("", ""))[1] for name, (base, body) in CLASSES.items()

@@ -223,7 +223,8 @@ def test_a_format_without_room_is_refused():
 @pytest.mark.parametrize("seed", range(3))
 def test_16_qam_keeps_the_snr_that_dqpsk_has_behind_the_front_end(seed):
     """The filter leaves the interferer in another direction at each frequency."""
-    emitters = [nc.emitter(clusters=nc.room("indoor")), nc.emitter("noise", 30, nc.room("indoor", 45))]
+    emitters = [nc.emitter(clusters=nc.room("indoor")),
+                nc.emitter("noise", 30, nc.room("indoor", 45))]
     snr_db = {}
     for order in 4, 16:
         form = nc.waveform("packet", order=order, code_rate=2 / 3)

@@ -13,7 +13,8 @@ from .. import noncoherent_python as nc
 from .cell_status import status_lines, summary_lines
 from .live import logs_on_stderr, watch
 from .options import named_waveform, number, whole_number
-from .radio import add_radio_arguments, announce, channel_list, chosen_settings, seconds, wants_radio
+from .radio import (add_radio_arguments, announce, channel_list, chosen_settings, seconds,
+                    wants_radio)
 from .report import SUCCESS, add_json_argument, print_result
 from .tun import interface_address, interface_name, open_tun
 from .units import hertz, sample_rate
@@ -112,7 +113,8 @@ def run_cell(args: argparse.Namespace, kind: Callable[..., Any], is_station: boo
         stack.enter_context(logs_on_stderr())
         radio = CellRadio(receive, send, make)
         block = radio.block
-        radios = {"receiver": announce(radio.source, receive), "transmitter": announce(radio.sink, send)}
+        radios = {"receiver": announce(radio.source, receive),
+                  "transmitter": announce(radio.sink, send)}
         block.set_test(TEST_PROBE_SECONDS if args.test else PROBE_SECONDS, args.test)
         if tun:
             radio.graph.msg_connect(tun, "packets", block, "packets")

@@ -23,7 +23,7 @@ LONGEST_JOIN, SETTLING, PROBING, LOADING, LONGEST_DRAIN = 3.0, 0.5, 1.0, 1.5, 2.
 def add_cell_demo_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("a cell in place of one link")
     group.add_argument("--cell", action="store_true",
-                       help="join a station and terminals, on virtual USRPs with their own crystals")
+                       help="join a station and terminals, each on a virtual USRP")
     group.add_argument("--scheme", choices=SCHEMES,
                        help="of the uplink (default: eigen for one terminal, tdd for more)")
     group.add_argument("--terminals", type=whole_number, metavar="K",
@@ -91,9 +91,10 @@ def run_cell_demo(args: argparse.Namespace) -> int:
     scene = (Scene(interferer_db=30, **common) if count == 1 else
              Scene(np.linspace(0, LOSS_SPREAD_DB, count).tolist(), 4, 1, 25, **common))
     with stepped_cell(scene) as cell:
-        result = {"scheme": scheme, "sample_rate": RATE, "snr_db": scene.snr_db,
-                  "interferer_db": scene.interferer_db,
-                  "station_antennas": scene.station_antennas, **measure(cell)}
+        result: dict[str, Any] = {
+            "scheme": scheme, "sample_rate": RATE, "snr_db": scene.snr_db,
+            "interferer_db": scene.interferer_db,
+            "station_antennas": scene.station_antennas, **measure(cell)}
     print_result(args, result, describe(result))
     working = all(each["uplink_bps"] and each["downlink_bps"] for each in result["terminals"])
     return SUCCESS if working and not result["lost"] else INCOMPLETE

@@ -37,7 +37,8 @@ class Scene:
     def air(self, path: str, **options: Any) -> nc.virtual_air:
         noise = [] if self.interferer_db is None else [
             nc.emitter("noise", self.interferer_db, nc.room("indoor", 45))]
-        return nc.virtual_air(path, self.snr_db, noise, nc.room("indoor"), seed=self.seed, **options)
+        return nc.virtual_air(path, self.snr_db, noise, nc.room("indoor"), seed=self.seed,
+                              **options)
 
     def address(self, path: str, terminal: Optional[int]) -> str:
         """Of a terminal's radio, or of the station's. Terminals are spread over 70 degrees."""

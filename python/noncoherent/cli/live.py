@@ -31,7 +31,7 @@ def logs_on_stderr() -> Iterator[None]:
 
 
 class StatusLine:
-    """A line, or several, on stderr: rewritten in place on a terminal, added now and then to a log."""
+    """Lines on stderr: rewritten in place on a terminal, added now and then to a log."""
 
     def __init__(self, describe: Callable[[], str]) -> None:
         self._describe = describe

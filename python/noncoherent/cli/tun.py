@@ -74,7 +74,7 @@ def _advice(name: str, address: Optional[ipaddress.IPv4Interface], error: OSErro
     return f"cannot set up the interface {name}: {error.strerror}"
 
 
-class TunBlock(gr.basic_block):  # type: ignore[misc]
+class TunBlock(gr.basic_block):
     """Has a message port "packets" each way."""
 
     def __init__(self, descriptor: int) -> None:

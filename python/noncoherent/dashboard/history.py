@@ -100,7 +100,7 @@ class LinkHistory:
 
 
 class CellHistory:
-    """The same for one end of a cell, from its status. Curves are keyed by (terminal, direction)."""
+    """The same for one end of a cell, from its status. A curve's key is (terminal, direction)."""
 
     def __init__(self) -> None:
         self.goodput, self.snr = Trace(), Trace()

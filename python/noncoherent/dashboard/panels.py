@@ -5,7 +5,7 @@ import math
 from typing import Any, Callable, Mapping, Optional, Sequence
 
 import numpy as np
-from PyQt5 import QtCore, QtGui, QtWidgets, sip
+from PyQt5 import QtCore, QtGui, QtWidgets
 
 import pyqtgraph as pg  # after PyQt5, so that it takes the Qt that GNU Radio uses
 
@@ -51,10 +51,6 @@ class Panel(pg.PlotWidget):
         self.setToolTip(f"<qt>{tip}</qt>")
         self._y_range = (math.inf, -math.inf)
         self._of_frames: list[Any] = []
-
-    def qwidget(self) -> int:
-        """The widget's address, as GNU Radio's Qt sinks give theirs."""
-        return int(sip.unwrapinstance(self))
 
     def set_stale(self, stale: bool) -> None:
         """Fades what was drawn from the last frame, so that it does not pass for the present."""
@@ -115,7 +111,7 @@ class Spectrum(Panel):
         self._powers[key] = powers
 
         if key == "spectrum_db":
-            frequencies = np.arange(len(powers), dtype=float) - len(powers) // 2
+            frequencies: np.ndarray = np.arange(len(powers), dtype=float) - len(powers) // 2
         else:
             frequencies = carrier_frequencies(len(powers)) + offset
         self._curves[key].setData(frequencies, 10 * np.log10(powers))

@@ -35,7 +35,7 @@ def add_scheme_arguments(parser: argparse.ArgumentParser, receiving: bool) -> No
             type=whole_number,
             default=0,
             metavar="N",
-            help="frames decoded at once (default: one per core, up to 8)",
+            help="frames decoded at once (default: one per core)",
         )
         parser.add_argument(
             "--no-front-end",

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The cell's blocks and commands on the virtual air, with no privileges."""
+import errno
+import os
+import random
+
+import pmt
+import pytest
+from flow import command, listen, pdu, post
+from gnuradio.noncoherent import cli
+from gnuradio.noncoherent.cli.cell_scene import Scene, stepped_cell
+from virtual_radio import wait_until
+
+RADIO = "--usrp type=virtual,air=air --freq 2.41G --uplink-freq 2.47G"
+
+
+def test_the_demo_loses_nothing_under_its_interferer():
+    status, result = command("demo", "--cell")
+    (terminal,) = result["terminals"]
+    assert (status, result["lost"]) == (0, 0) and result["packets"] > 100
+    assert min(terminal["uplink_bps"], terminal["downlink_bps"]) > 1.5e6
+    assert terminal["round_trip_ms"] < 50
+
+
+def test_pdus_reach_their_terminal_once_and_in_order_through_dropouts():
+    """The terminals take turns, and the downlink comes from two antennas."""
+    heard, rng = [], random.Random(1)
+
+    def connect(radios):
+        heard.extend(listen(radio.graph, radio.block, "packets") for radio in radios)
+
+    def received(end, terminal):
+        return [bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in heard[end]()
+                if pmt.to_python(pmt.car(message))["terminal"] == terminal]
+
+    down, up = ([[b"\0" + rng.randbytes(rng.randrange(1500)) for _ in range(8)] for _ in range(2)]
+                for _ in range(2))
+    with stepped_cell(Scene((0, 6), station={"downlink": "grassmann"}), connect) as cell:
+        assert cell.run_until(cell.joined, 2)
+        cell.air.set_dropouts(0.2)
+        for number, terminal in enumerate(cell.terminals):
+            post(terminal, "packets", *map(pdu, up[number]))
+            post(cell.station, "packets", *(pdu(each, terminal=number) for each in down[number]))
+        assert cell.run_until(
+            lambda: all(end["packets_sent"] == 8 for link in cell.links() for end in link), 10)
+        assert sum(end["repeats"] for link in cell.links() for end in link) > 0
+        wait_until(lambda: [len(each()) for each in heard] == [16, 8, 8])
+    assert [received(0, number) for number in range(2)] == up
+    assert [received(1 + number, number) for number in range(2)] == down
+
+
+@pytest.mark.parametrize("line, words", [
+    ("station --freq 2.41G --uplink-freq 2.47G", "give --usrp"),
+    ("station --usrp type=virtual,air=air --freq 2.41G --uplink-freq 2.4105G", "sample rate apart"),
+    (f"station {RADIO} --scheme multiuser --terminals 5", "not 5"),
+    (f"station {RADIO} --downlink grassmann --channels 0", "sends on 2"),
+    (f"station {RADIO} --uplink-mode 10", "uplink_mode"),
+    (f"terminal {RADIO} --id 8", "id must be"),
+    (f"terminal {RADIO} --address 10.77.0.2/24", "needs --tun"),
+    ("demo --terminals 2", "need --cell"),
+])
+def test_a_bad_setting_is_named_before_the_radio_is_opened(line, words, in_scratch_folder, capfd):
+    assert cli.main(line.split()) == 2
+    assert words in capfd.readouterr().err and os.listdir() == []
+
+
+def test_without_the_right_to_make_an_interface_the_message_says_what_to_do(
+        in_scratch_folder, monkeypatch, capfd):
+    def refuse(*_):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "open", refuse)
+        assert cli.main(f"terminal {RADIO} --tun nc0 --address 10.77.0.2/24".split()) == 2
+    assert "sudo ip address add 10.77.0.2/24 dev nc0" in capfd.readouterr().err
