@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-noncoherent VERSION 0.1.0 LANGUAGES CXX C)
+project(gr-noncoherent VERSION 0.2.0 LANGUAGES CXX C)
 
 option(NONCOHERENT_TESTS "Build the test suites (needs CppUnit and RapidCheck)" OFF)
 option(NONCOHERENT_BENCHMARKS "Build the benchmarks (needs Google Benchmark)" OFF)

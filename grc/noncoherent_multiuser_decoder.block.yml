@@ -129,7 +129,7 @@ documentation: |-
     Doping: the accumulator sends its state every so many bits. 3 suits a channel that holds still, and 24 a large array in fast fading.
 
     Max Iterations: it ends sooner when the CRCs pass or the frame stops improving.
-    Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Threads: frames decoded at once. 0 takes one per core.
     Live Radio: when the CPU falls behind, give up weak frames early and then skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: one port for each user, of PDUs whose CRC is right.

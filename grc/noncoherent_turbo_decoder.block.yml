@@ -107,7 +107,7 @@ documentation: |-
     Modes, Subbands: how many beams are demodulated, and in how many parts of the band they are formed. 0 chooses for each frame.
     Max Iterations: of the turbo loop. It ends sooner when the CRC passes or the frame stops improving.
     Demodulator: Joint combines the modes and demodulates once. Parallel, as published, demodulates each.
-    Threads: frames decoded at once. 0 takes one per core, up to 8.
+    Threads: frames decoded at once. 0 takes one per core.
     Live Radio: when the CPU falls behind, cut iterations short and then skip frames, rather than overflow the radio. Never set it for a replay.
 
     packets: PDUs whose CRC is right.

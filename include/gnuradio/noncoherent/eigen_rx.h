@@ -8,12 +8,12 @@
 
 namespace gr::noncoherent {
 
-/// The whole receiver of the eigen scheme: ofdm_sync, and a turbo_decoder that forms its
-/// own beams. That does the work of covariance_estimator, eigen_projector and
-/// dmmse_suppressor in one block, where the number of modes and subbands can change with
-/// each frame and the decoder's soft symbols can train the beams.
+/// The whole receiver of the eigen scheme. In one block it does the work of ofdm_sync,
+/// and of a turbo_decoder that forms its own beams. Unlike those of covariance_estimator,
+/// eigen_projector and dmmse_suppressor, its modes and subbands can change with each
+/// frame, and the decoder's soft symbols can train them.
 ///
-/// The headers of those two blocks describe the arguments, and the scheme's telemetry.
+/// ofdm_sync.h and turbo_decoder.h describe the arguments, and the scheme's telemetry.
 class NONCOHERENT_API eigen_rx : public link_receiver
 {
 public:

@@ -9,7 +9,7 @@
 
 namespace gr::noncoherent {
 
-/// The receiver of the grassmann scheme: ofdm_sync, spatial whitening, and a soft
+/// The receiver of the grassmann scheme: synchronisation, spatial whitening, and a soft
 /// detector iterated with every user's decoder. It estimates the SNR, and never the
 /// channel.
 ///

@@ -9,8 +9,8 @@
 
 namespace gr::noncoherent {
 
-/// The whole receiver of the multiuser scheme: ofdm_sync and multiuser_decoder, whose
-/// headers describe the arguments, and the scheme's telemetry.
+/// The whole receiver of the multiuser scheme. It does the work of ofdm_sync and
+/// multiuser_decoder, whose headers describe the arguments, and the scheme's telemetry.
 class NONCOHERENT_API multiuser_rx : public link_receiver
 {
 public:

@@ -13,8 +13,8 @@ struct receiver_settings {
     /// Of each user's decoder, 1 to 1000. A frame that stops improving is given up
     /// sooner.
     int max_iterations = 40;
-    /// Frames decoded at once, up to 64; 0 takes one for each core, up to 8. The output
-    /// is the same for any number.
+    /// Frames decoded at once, up to 64; 0 takes one for each core. The output is the
+    /// same for any number.
     int threads = 0;
 
     // Finding frames; see ofdm_sync.

@@ -10,7 +10,7 @@
 
 namespace gr::noncoherent {
 
-/// The receiver of the tdd scheme: ofdm_sync, then channel estimation, combining and
+/// The receiver of the tdd scheme: synchronisation, channel estimation, combining and
 /// decoding. It serves the array on the uplink, and a single user on the downlink.
 ///
 /// The telemetry adds, for each user, user_offset (from carrier_offset) and doppler, both
