@@ -44,7 +44,8 @@ class Reception(gr.hier_block2):
         self.rate = self._radio["rate"]
         read = max(LEAST_READ, round(READ_SECONDS * self.rate))
         self._source.set_max_noutput_items(read)
-        self._source.set_min_output_buffer(4 * read)
+        for port in range(self.antennas):  # without a port, it logs to standard output
+            self._source.set_min_output_buffer(port, 4 * read)
         self._signal_rate = args.signal_rate or self.rate
         self._events = blocks.message_debug()
         self._stopped_by: Optional[str] = None
