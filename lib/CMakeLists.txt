@@ -40,6 +40,13 @@ set_target_properties(noncoherent-kernels PROPERTIES UNITY_BUILD OFF)
 # The blocks hold no inner loop, and optimising GNU Radio's headers triples their build time.
 target_compile_options(noncoherent-blocks PRIVATE $<$<CONFIG:Release>:-O1>)
 
+# The same goes for these under a sanitiser, where the C++ tests spend little time in them.
+if(NONCOHERENT_SANITIZE AND NOT NONCOHERENT_FUZZ)
+    foreach(layer blocks cell diagnosis recording)
+        target_compile_options(noncoherent-${layer} PRIVATE -O0)
+    endforeach()
+endif()
+
 add_library(gnuradio-noncoherent SHARED ${objects})
 set_target_properties(gnuradio-noncoherent PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINKER_LANGUAGE CXX)
