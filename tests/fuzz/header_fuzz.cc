@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Sources: ofdm/header.cc support/require.cc
+// Sources: ofdm/header.cc support/bytes.cc support/require.cc
 // Soft bits from anyone, through the header's decoder and its parser.
 #include "ofdm/header.h"
 #include "ofdm/preamble.h"
