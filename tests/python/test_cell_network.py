@@ -13,22 +13,28 @@ from virtual_radio import wait_until
 pytestmark = pytest.mark.skipif(obstacle() is not None, reason=str(obstacle()))
 
 
+def assert_pings_return(host, other, count):
+    """Once each and in order. ping sends on while it waits, so one frame may bring a few more."""
+    numbers, _ = replies(host.start_ping(other, count, 0.03))
+    assert len(numbers) >= count and numbers == list(range(1, len(numbers) + 1))
+
+
 def test_ping_and_tcp_pass_an_interferer_and_a_killed_station():
     with cell_network(Scene(interferer_db=30), "--queue-limit", 60) as cell:
         station, (terminal,) = cell.station, cell.terminals
-        cell.wait(2)
+        wait_until(lambda: terminal.links()[0]["probes_answered"] >= 3)  # the first awaits joining
         assert terminal.links()[0]["round_trip_ms"] < 50
         assert terminal.links()[0]["crystal_ppm"] == pytest.approx(20, abs=0.1)
 
         transfer = terminal.start_iperf(station, "--bytes", "300K", "--reverse")
-        assert replies(terminal.start_ping(station, 50, 0.03))[0] == list(range(1, 51))
+        assert_pings_return(terminal, station, 50)
         assert iperf_result(transfer)["sum_received"]["bytes"] >= 300 * 1024
 
         station.radio.kill()
         station.radio.wait()
         cell.start_station()
         cell.await_joining()
-        assert replies(station.start_ping(terminal, 3, 0.03))[0] == [1, 2, 3]
+        assert_pings_return(station, terminal, 3)
         result = terminal.stop_radio()
     assert result["late"] == 0 and result["transmitter"]["freq"] == pytest.approx(2.47e9)
 
@@ -44,7 +50,7 @@ def test_terminals_join_and_send_at_once(scheme, losses_db, mode, name, form):
     scene = Scene(losses_db, 4, 1, 25, station={"scheme": scheme, "uplink_mode": mode})
     with cell_network(scene, "--queue-limit", 60, "--queue-target", 0) as cell:
         for terminal in cell.terminals:
-            assert replies(terminal.start_ping(cell.station, 2, 0.03))[0] == [1, 2]
+            assert_pings_return(terminal, cell.station, 2)
         for terminal in cell.terminals:
             terminal.start_iperf(cell.station, "--udp", "--bitrate", "4M", "--time", 600)
         # From here on each has over a second of packets waiting, whatever the host does.
