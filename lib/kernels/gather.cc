@@ -5,8 +5,8 @@
 
 namespace gr::noncoherent::kernels {
 
-// Plain loads beat the gather instructions on AMD's processors, and on those of Intel's
-// whose microcode guards against the Downfall attack.
+// On Zen 5, plain loads are about as fast as the gather instructions. Both wait for the
+// cache.
 void gather(const float* from, std::span<const int32_t> index, float* to)
 {
 #pragma GCC unroll 16

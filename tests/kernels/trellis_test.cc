@@ -168,4 +168,20 @@ TEST_CASE(kernels, accumulator_matches_the_whole_trellis_on_every_target)
     }
 }
 
+TEST_CASE(kernels, gather_follows_its_table_on_every_target)
+{
+    std::vector<float> from(3 * lanes), to(from.size());
+    std::vector<int32_t> index(from.size());
+    for (size_t i = 0; i < from.size(); ++i) {
+        from[i] = i + 0.5f;
+        index[i] = i * 7 % from.size();
+    }
+    on_every_target([&](const std::string&) {
+        std::fill(to.begin(), to.end(), 0);
+        kernels::gather(from.data(), index, to.data());
+        for (size_t i = 0; i < to.size(); ++i)
+            CPPUNIT_ASSERT_EQUAL(index[i] + 0.5f, to[i]);
+    });
+}
+
 } // namespace gr::noncoherent

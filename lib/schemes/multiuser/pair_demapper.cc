@@ -107,10 +107,7 @@ void pair_demapper::forget() { std::fill(d_priors.begin(), d_priors.end(), 1); }
 
 void pair_demapper::demap(bool max_log)
 {
-    if (!d_separate)
-        kernels::bit_odds(table(), d_priors.data(), max_log, d_extrinsic.data());
-    for (int user = 0; d_separate && user < d_constellation.users(); ++user)
-        demap_user(user);
+    kernels::bit_odds(table(), d_priors.data(), max_log, d_extrinsic.data());
 }
 
 void pair_demapper::demap_user(size_t user)
@@ -119,7 +116,7 @@ void pair_demapper::demap_user(size_t user)
         kernels::bit_odds(table_of(user), priors(user).data(), false,
                           of_user(d_extrinsic, user).data());
     else
-        kernels::bit_odds(table(), d_priors.data(), false, d_extrinsic.data());
+        demap();
 }
 
 void pair_demapper::soft_steps(bool products, plane_buffer& means)

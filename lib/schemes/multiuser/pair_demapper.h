@@ -44,10 +44,11 @@ public:
     /// Sets all priors to even odds.
     void forget();
 
-    /// Updates extrinsic(). Without priors, `max_log` gives the paper's (11).
+    /// Updates extrinsic() after a joint score. Without priors, `max_log` gives the
+    /// paper's (11).
     void demap(bool max_log = false);
 
-    /// Updates at least this user's.
+    /// Updates at least this user's, after any score.
     void demap_user(size_t user);
 
     /// [bit][pair], the most significant bit first.

@@ -8,11 +8,10 @@ from PyQt5 import QtGui, QtWidgets
 from ..cli.cell_status import corrections
 from . import panels
 from .board import Board
-from .history import CellHistory, State
+from .history import WAYS, CellHistory, State
 from .messages import Inbox, list_of, number, reals, record, text
 from .status import Headline, alarm, bit_rate
 
-WAYS = ("uplink", "downlink")
 CORRECTIONS = ("timing_advance", "frequency_correction_hz", "power_correction_db")
 MOST_TERMINALS = 8
 

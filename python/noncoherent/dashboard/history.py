@@ -9,6 +9,7 @@ from typing import Any, Mapping, NamedTuple, Optional, Sequence
 SPAN = 30  # seconds that the plots look back
 SILENCE = 1.5  # seconds without a frame that count as silence; a busy host pauses for less
 GOODPUT_WINDOW = 2  # seconds; long enough that one frame more or less hardly shows
+WAYS = ("uplink", "downlink")
 
 
 class State(NamedTuple):
@@ -41,6 +42,16 @@ class Trace:
         return {name: [values.get(name, math.nan) for _, values in self._points] for name in names}
 
 
+def _count(counts: dict[int, float], now: float, added: float) -> None:
+    """Adds to the count of the present second."""
+    if added > 0:
+        counts[math.floor(now)] = counts.get(math.floor(now), 0) + added
+
+
+def _recent(counts: Mapping[int, float], now: float) -> dict[int, float]:
+    return {second: count for second, count in counts.items() if second > now - SPAN}
+
+
 class LinkHistory:
     def __init__(self) -> None:
         self.goodput, self.snr = Trace(), Trace()
@@ -67,9 +78,7 @@ class LinkHistory:
         # A frame counts as decoded only if all its users have, but one user's bytes are a link.
         if self._totals.get("frames_ok", 0) != decoded or self._totals.get("bytes", 0) != delivered:
             self._last_decoded = arrival
-        if self.frames_lost() > lost:
-            second = math.floor(arrival)
-            self.lost[second] = self.lost.get(second, 0) + self.frames_lost() - lost
+        _count(self.lost, arrival, self.frames_lost() - lost)
 
     def state(self, now: float) -> State:
         if self._last_frame is None:
@@ -96,7 +105,7 @@ class LinkHistory:
         heard = by_user("heard") if self.state(now).level != "dead" else {}
         self.snr.add(now, {user: snr for user, snr in by_user("user_snr_db").items()
                            if heard.get(user)})
-        self.lost = {second: count for second, count in self.lost.items() if second > now - SPAN}
+        self.lost = _recent(self.lost, now)
 
 
 class CellHistory:
@@ -113,9 +122,7 @@ class CellHistory:
     def hear(self, arrival: float, terminals: Sequence[Mapping[str, Any]]) -> None:
         before, after = (sum(terminal.get("repeats", 0) for terminal in each)
                          for each in (self._terminals, terminals))
-        if after > before:
-            second = math.floor(arrival)
-            self.repeats[second] = self.repeats.get(second, 0) + after - before
+        _count(self.repeats, arrival, after - before)
         self._terminals, self._last_status = terminals, arrival
         for place, terminal in enumerate(terminals):
             if terminal["state"] == "joined":
@@ -140,7 +147,6 @@ class CellHistory:
         terminals = self._terminals if now - self._last_status <= SILENCE else []
         for trace, key in (self.goodput, "bps"), (self.snr, "snr_db"):
             trace.add(now, {(int(terminal["id"]), way): terminal[f"{way}_{key}"]
-                            for terminal in terminals for way in ("uplink", "downlink")
+                            for terminal in terminals for way in WAYS
                             if f"{way}_{key}" in terminal})
-        self.repeats = {second: count for second, count in self.repeats.items()
-                        if second > now - SPAN}
+        self.repeats = _recent(self.repeats, now)
