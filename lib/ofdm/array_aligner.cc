@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/array_aligner.h"
+#include "kernels/vectors.h"
+#include "ofdm/preamble.h"
 #include "spatial/filter.h"
 
 #include <algorithm>
@@ -29,6 +31,13 @@ constexpr int excused_checks = 256;
 /// Beyond the lags, a survey reads up to this much more for its transforms.
 constexpr int64_t survey_margin = 4096;
 
+/// Two OFDM signals that have nothing in common match by chance, at lags of whole
+/// symbols, with up to 0.01 of their power. This share is beyond chance.
+constexpr double sure_coherence = 0.05;
+
+/// Two measurements of a preamble's SINR differ by less than this factor and this sum.
+constexpr double sinr_ratio = 1.2, sinr_sum = 0.05;
+
 bool turns(const antenna_match& match, size_t count)
 {
     return match.steady && std::abs(match.frequency) * count >= least_turns;
@@ -36,14 +45,46 @@ bool turns(const antenna_match& match, size_t count)
 
 } // namespace
 
-array_aligner::array_aligner(size_t antennas, int64_t fft_size)
-    : d_stream(antennas), d_matcher(fft_size), d_excused(antennas)
+array_aligner::array_aligner(size_t antennas, const waveform_settings& s)
+    : d_size(s.fft_size),
+      d_preamble(sync_symbols * (s.fft_size + s.cyclic_prefix)),
+      d_periods(s),
+      d_stream(antennas),
+      d_matcher(d_size),
+      d_excused(antennas)
 {
 }
 
+/// A match is only a hypothesis. It stands if the two antennas then hear the preamble
+/// better than at the present `lag`. A preamble cannot show a lag of whole frames or a
+/// small offset, so a match that is beyond chance need only do it no harm.
+bool array_aligner::confirmed(const antenna_matcher::excerpt& part,
+                              size_t antenna,
+                              int64_t lag,
+                              const antenna_match& match)
+{
+    const auto joint_sinr = [&](int64_t shift, double frequency) {
+        const int64_t first = part.position - d_preamble, length = d_periods.length();
+        plane_buffer own, other;
+        part.view.copy(first, length, own);
+        part.view.copy(std::min(first + shift, part.view.end - length), length, other);
+        std::vector<cfloat> back(length);
+        fill_phasors(back, 0, -frequency);
+        kernels::multiply(back.data(), other[antenna], back);
+        d_periods.load(std::vector<const cfloat*>{own[part.reference], back.data()},
+                       d_carrier_offset);
+        return d_periods.after_whitening(2, 0).sinr + sinr_sum;
+    };
+    const double rise = joint_sinr(match.lag, match.frequency) / joint_sinr(lag, 0);
+    return rise >
+           (match.strength > sure_coherence * part.count ? 1 / sinr_ratio : sinr_ratio);
+}
+
 array_aligner::verdict array_aligner::check(const antenna_matcher::excerpt& part,
+                                            double carrier_offset,
                                             int64_t oldest)
 {
+    d_carrier_offset = carrier_offset;
     const std::vector<antenna_correction>& old = d_stream.corrections();
     std::vector<antenna_correction> corrections = old;
     bool astray = false;
@@ -57,6 +98,8 @@ array_aligner::verdict array_aligner::check(const antenna_matcher::excerpt& part
             continue;
         const antenna_correction& reference = old[part.reference];
         const bool own_clock = old[n] != reference;
+        if (!own_clock && !confirmed(part, n, 0, *match))
+            continue;
         if (std::abs(match->lag) >= (own_clock ? least_drift : least_lag) &&
             std::abs(old[n].delay - match->lag) < 2 * max_antenna_lag)
             corrections[n].delay -= match->lag;
@@ -110,10 +153,8 @@ array_aligner::finish_survey(const stream_view& input)
     const auto planes = advanced(raw.planes, plan.position - raw.begin);
     const std::vector<double> powers = mean_powers(planes, count);
     const antenna_matcher::excerpt part{
-        {planes, plan.position, raw.end},
-        plan.reference.value_or(std::ranges::max_element(powers) - powers.begin()),
-        plan.position,
-        count};
+        raw, plan.reference.value_or(std::ranges::max_element(powers) - powers.begin()),
+        plan.position, count};
 
     const std::vector<antenna_correction> old = d_stream.corrections();
     std::vector<antenna_correction> corrections = old;
@@ -126,6 +167,10 @@ array_aligner::finish_survey(const stream_view& input)
         auto match = d_matcher.match_near(part, n, reference.delay - old[n].delay);
         if (!match)
             match = d_matcher.search(part, n, max_antenna_lag);
+        if (match &&
+            !(plan.reference ? confirmed(part, n, reference.delay - old[n].delay, *match)
+                             : match->strength > sure_coherence * count))
+            match.reset();
         if (!match && !plan.reference && found == 0)
             return std::nullopt;
         d_excused[n] = match || !plan.reference ? 0 : excused_checks;

@@ -3,6 +3,7 @@
 
 #include "frontend/aligned_stream.h"
 #include "frontend/antenna_matcher.h"
+#include "ofdm/preamble_periods.h"
 
 #include <gnuradio/noncoherent/front_end.h>
 
@@ -22,7 +23,7 @@ namespace gr::noncoherent {
 class array_aligner
 {
 public:
-    array_aligner(size_t antennas, int64_t fft_size);
+    array_aligner(size_t antennas, const waveform_settings& settings);
 
     aligned_stream& stream() { return d_stream; }
     const aligned_stream& stream() const { return d_stream; }
@@ -34,8 +35,10 @@ public:
     };
 
     /// Compares each antenna with the reference, on an excerpt of the aligned stream.
+    /// @param part    starts where a frame's preamble ends
     /// @param oldest  the first aligned position that will be shown again
-    verdict check(const antenna_matcher::excerpt& part, int64_t oldest);
+    verdict
+    check(const antenna_matcher::excerpt& part, double carrier_offset, int64_t oldest);
 
     /// Keeps the stream for a survey of an excerpt of the aligned stream.
     /// @param reference  an antenna that hears a frame there. Without one, the loudest
@@ -65,6 +68,14 @@ private:
         int64_t floor; ///< the first raw position that is kept
     };
 
+    bool confirmed(const antenna_matcher::excerpt& part,
+                   size_t antenna,
+                   int64_t lag,
+                   const antenna_match& match);
+
+    int64_t d_size, d_preamble;  ///< samples
+    double d_carrier_offset = 0; ///< of the last frame that was checked
+    preamble_periods d_periods;
     aligned_stream d_stream;
     antenna_matcher d_matcher;
     std::optional<survey> d_survey;

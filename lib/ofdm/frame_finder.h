@@ -47,6 +47,11 @@ public:
     /// that hears it best.
     antenna_matcher::excerpt excerpt(const stream_view& view);
 
+    double carrier_offset() const
+    {
+        return d_pending.value_or(detection()).carrier_offset;
+    }
+
     /// Says that the antennas have been adjusted under the frame in hand.
     void measure_again() { d_stale = true; }
 

@@ -30,7 +30,7 @@ synchronizer::synchronizer(const waveform_settings& s,
       d_idle_interval(first_idle_interval)
 {
     if (cleans(options, antennas) && antennas > 1)
-        d_aligner.emplace(antennas, s.fft_size);
+        d_aligner.emplace(antennas, s);
 }
 
 std::vector<antenna_correction> synchronizer::corrections() const
@@ -112,7 +112,7 @@ bool synchronizer::antennas_in_step(const stream_view& aligned)
     d_until_check = frames_between_alignments;
 
     const antenna_matcher::excerpt part = d_finder.excerpt(aligned);
-    switch (d_aligner->check(part, d_finder.oldest_needed())) {
+    switch (d_aligner->check(part, d_finder.carrier_offset(), d_finder.oldest_needed())) {
     case array_aligner::verdict::in_step:
         return true;
     case array_aligner::verdict::adjusted:

@@ -186,6 +186,20 @@ def test_antennas_out_of_step_keep_the_whole_array_gain(lags, offsets, interfere
         frame["snr_db"] for frame in nc.receive(FORM, samples).frames]  # however it is cut up
 
 
+@pytest.mark.parametrize("preset", ["default", "packet"])
+@pytest.mark.parametrize("seed", range(4))
+def test_antennas_that_hear_different_signals_are_left_as_they_are(preset, seed):
+    """Each transmit antenna of the grassmann scheme has a cable to one receive antenna."""
+    form, rng = nc.grassmann_format(nc.waveform(preset)), np.random.default_rng(seed)
+    packets = [[rng.bytes(form.payload_bytes(user)) for _ in range(7)] for user in range(2)]
+    samples = np.pad(nc.transmit(form, packets), ((0, 0), (LEAD, LEAD)))
+    got = nc.receive(form, samples + gaussian(rng, *samples.shape) * 0.004)
+    assert got.packets == packets
+    for frame in got.frames:
+        assert not (any(frame["antenna_lags"]) or any(frame["antenna_offsets"]))
+        assert not frame["interferers"]
+
+
 def test_a_clock_and_an_oscillator_that_drift_are_followed():
     samples = Scene(2, samples=np.pad(sent(), (0, 5000))).samples(MARGIN + 3)
     other = offset(samples[1], 0.3, ppm=40)[: samples.shape[1] - 100]
