@@ -19,9 +19,10 @@ public:
           d_stage(*this, d_logger, format, options)
     {
         // The synchroniser works in the input buffers, which the scheduler sizes from
-        // these two: room for three of its longest views.
+        // these two: room for its longest view, and two frames more.
         set_output_multiple(format.frame_symbols());
-        set_relative_rate(2 * format.frame_symbols(), 3 * d_stage.sync().longest_view());
+        set_relative_rate(2 * format.frame_symbols(),
+                          d_stage.sync().longest_view() + 2L * format.frame_samples());
         for (int port = 0; port < antennas; ++port)
             set_min_output_buffer(port, 4L * format.frame_symbols());
         set_tag_propagation_policy(TPP_DONT);

@@ -28,7 +28,9 @@ sample_sink::sample_sink(const std::string& name,
 bool sample_sink::check_topology(int inputs, int)
 {
     const long frames = d_decoding.frames_to_buffer(sizeof(cfloat) * inputs * d_frame);
-    set_relative_rate(2, (frames - 2) * d_frame + 2 * d_finding.sync().longest_view());
+    const long ahead = frame_finder::orders_ahead * d_frame;
+    set_relative_rate(2, std::max(frames * d_frame + ahead,
+                                  d_finding.sync().longest_view() + 2 * d_frame));
     d_finding.check_topology();
     return true;
 }
@@ -43,8 +45,11 @@ bool sample_sink::start()
 /// The workers must have left the input buffers before anything happens to those.
 bool sample_sink::stop()
 {
-    while (receiver().in_hand() > 0)
-        publish_oldest();
+    d_finding.sync().rest();
+    while (receiver().in_hand() > 0) {
+        received_frame frame = d_decoding.receiver().collect();
+        publish(frame);
+    }
     return true;
 }
 
@@ -62,24 +67,21 @@ int sample_sink::general_work(int,
                               gr_vector_void_star&)
 {
     const stream_view view = d_finding.begin_work(available, inputs);
-    while (d_decoding.has_room()) {
-        auto frame = d_finding.sync().find_frame(view);
-        d_finding.count(frame.has_value(), view);
-        if (!frame)
-            break;
-        if (const auto orders = d_decoding.admit(view.end - frame->end, d_frame))
-            d_decoding.receiver().submit(std::move(*frame), *orders);
-    }
-    for (bool ready = receiver().ready(decoding_stage::patience); ready;
-         ready = receiver().ready())
-        publish_oldest();
+    const bool exhausted = d_decoding.receiver().run(
+        d_finding.sync(), view,
+        [&](const located_frame& frame) {
+            d_finding.count(true, view);
+            return d_decoding.admit(view.end - frame.end, d_frame);
+        },
+        [this](received_frame& frame) { publish(frame); }, decoding_stage::patience);
+    if (exhausted)
+        d_finding.count(false, view);
     d_finding.end_work(view, receiver().oldest_needed());
     return 0;
 }
 
-void sample_sink::publish_oldest()
+void sample_sink::publish(received_frame& frame)
 {
-    received_frame frame = d_decoding.receiver().collect();
     if (frame.synced)
         frame.facts = d_finding.describe(*frame.synced);
     d_decoding.publish(frame);

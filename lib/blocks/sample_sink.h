@@ -11,7 +11,7 @@
 namespace gr::noncoherent {
 
 /// The whole receiver of any scheme as one block, from samples to messages. Its own
-/// thread only finds frames and publishes results. The workers read each frame where it
+/// thread only deals out work and publishes results. The workers read each frame where it
 /// lies in the input buffers, so samples pass from one core to another only once.
 class sample_sink final : public gr::block
 {
@@ -35,7 +35,7 @@ public:
                      gr_vector_void_star&) override;
 
 private:
-    void publish_oldest();
+    void publish(received_frame& frame);
 
     int64_t d_frame; ///< samples
     sync_stage d_finding;

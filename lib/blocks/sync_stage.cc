@@ -120,9 +120,7 @@ void sync_stage::end_work(const stream_view& view, std::optional<int64_t> held)
         std::min({d_sync->oldest_needed(), held.value_or(view.end), view.end - 1});
     d_consumed = std::max(oldest, view.begin);
     d_owner.consume_each(d_consumed - view.begin);
-    d_clock.forget_before(
-        held ? std::min(d_sync->earliest_start(), *held - 2 * max_antenna_lag)
-             : d_sync->earliest_start());
+    d_clock.forget_before(d_consumed - 2 * max_antenna_lag); // antenna 0 may be delayed
     d_counts.frames_dropped = d_dropped_earlier + d_sync->frames_dropped();
     const std::lock_guard lock(d_mutex);
     d_published = d_counts;

@@ -4,9 +4,9 @@
 #include "blocks/messages.h"
 #include "blocks/restart.h"
 #include "diagnosis/antenna_monitor.h"
-#include "ofdm/frame_facts.h"
-#include "ofdm/synchronizer.h"
 #include "recording/stream_clock.h"
+#include "sync/frame_facts.h"
+#include "sync/synchronizer.h"
 
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/link_statistics.h>

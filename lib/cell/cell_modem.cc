@@ -3,11 +3,12 @@
 #include "diagnosis/antenna_monitor.h"
 #include "diagnosis/frame_monitor.h"
 #include "frontend/sample_store.h"
-#include "ofdm/frame_facts.h"
 #include "packets/packets.h"
 #include "schemes/frame_receiver.h"
 #include "schemes/frame_transmitter.h"
 #include "schemes/scheme.h"
+#include "sync/frame_facts.h"
+#include "sync/synchronizer.h"
 
 #include <algorithm>
 #include <memory>
@@ -88,13 +89,14 @@ cell_listener::listen(input_planes samples, size_t count, const cell_displays& d
     };
 
     std::vector<heard_frame> heard;
-    while (auto found = c.sync.find_frame(view)) {
-        if (!found->header)
-            continue;
-        c.receiver.submit(std::move(*found), {.picture = displays.monitor != nullptr});
-        received_frame frame = c.receiver.collect();
+    const auto admit = [&](const located_frame& found) {
+        const frame_orders orders{.picture = displays.monitor != nullptr,
+                                  .best_snr = true};
+        return found.header ? std::optional(orders) : std::nullopt;
+    };
+    c.receiver.run(c.sync, view, admit, [&](received_frame& frame) {
         if (!frame.synced || !frame.header)
-            continue;
+            return;
         const synced_frame& synced = *frame.synced;
         heard.push_back({c.origin + synced.found.start, synced.found.carrier_offset,
                          *frame.header, senders_of(frame)});
@@ -105,7 +107,7 @@ cell_listener::listen(input_planes samples, size_t count, const cell_displays& d
             frame.facts = c.facts.describe(synced);
             displays.monitor(c.pictures.describe(frame, frame.telemetry()));
         }
-    }
+    });
     if (displays.antennas)
         show(c.looks.look_if_idle(view));
     c.store.drop_before(std::min(c.sync.oldest_needed(), view.end));

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "diagnosis/format_trial.h"
 
-#include "ofdm/frame_facts.h"
 #include "ofdm/frame_layout.h"
-#include "ofdm/synchronizer.h"
 #include "support/bad_samples.h"
+#include "sync/frame_facts.h"
+#include "sync/synchronizer.h"
 
 #include <algorithm>
 #include <complex>

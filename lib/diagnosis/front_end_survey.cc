@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/interferer_survey.h"
-#include "ofdm/synchronizer.h"
 #include "spatial/filter.h"
+#include "sync/synchronizer.h"
 
 #include <gnuradio/noncoherent/front_end_survey.h>
 
@@ -36,30 +36,33 @@ front_end_survey survey_front_end(recording_reader& reader, const waveform& form
                                 surveyed_samples - view.end);
 
     synchronizer sync(format.settings(), antennas);
+    preamble_probe probe(format.settings());
     double signal = 0;
+    bool interfered = false;
     int64_t first = 0;
     while (const auto frame = sync.next_frame(view, symbols.out())) {
         first = result.frames++ == 0 ? frame->found.first_window : first;
-        signal = std::max(signal, frame->signal_power);
+        probe.load({frame->samples.rows, 0, static_cast<int64_t>(frame->samples.length)},
+                   {0, 0, frame->found.carrier_offset, 0, frame->found.tones});
+        const preamble_findings found = probe.examine();
+        signal = std::max(signal, found.signal_power);
+        interfered |= found.interfered || frame->cleaning;
     }
-    std::vector<antenna_correction> corrections = sync.corrections();
-    corrections.resize(antennas);
-    result.found.antennas = steps_of(corrections, format.settings().fft_size);
+    const alignment& aligned = sync.aligned();
+    result.found.antennas = aligned.steps(format.settings().fft_size);
 
     // From the first frame on, where every antenna has samples.
-    aligned_stream stream(antennas);
-    stream.correct(corrections, 0);
-    const auto [least, most] =
-        std::ranges::minmax(corrections, {}, &antenna_correction::delay);
     const int64_t begin =
-        std::max({int64_t{0}, most.delay, first + corrections[0].delay});
-    const int64_t end = std::min(begin + described_samples, view.end + least.delay);
-    if (end > begin) {
-        plane_buffer part;
-        stream.show(view, begin, end).copy(begin, end - begin, part);
-        result.found.interferers =
-            interferer_survey(format.settings().fft_size, chirp_window(format.settings()))
-                .describe(part.in(), part.length(), signal);
+        std::max({int64_t{0}, aligned.most_delay(), first + aligned.antennas[0].delay});
+    const int64_t end =
+        std::min(begin + described_samples, view.end + aligned.least_delay());
+    if (end > begin && (interfered || result.frames == 0)) {
+        plane_buffer moved, part;
+        alignment{aligned.antennas}
+            .apply(view, begin, end, moved)
+            .copy(begin, end - begin, part);
+        result.found.interferers = describe_interferers(part.in(), part.length(), signal,
+                                                        format.settings().fft_size);
     }
     return result;
 }

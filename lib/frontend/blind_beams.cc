@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/blind_beams.h"
-#include "frontend/bursts.h"
+#include "frontend/levels.h"
 #include "frontend/matrix_taps.h"
-#include "frontend/segment_whitener.h"
+#include "frontend/predictor.h"
 #include "spatial/filter.h"
 
 #include <algorithm>
@@ -33,57 +33,62 @@ constexpr double loading_margin = 4;
 
 } // namespace
 
-blind_beams::blind_beams(size_t antennas, size_t outputs, double threshold)
+blind_beams::blind_beams(size_t antennas, size_t outputs)
     : d_antennas(antennas),
       d_outputs(outputs),
-      d_order(std::min(longest_beam_order, longest_order(antennas))),
-      d_threshold(threshold)
+      d_order(std::min(longest_beam_order, longest_order(antennas)))
 {
 }
 
-/// The spectrum without the interferers and most of the noise, at as many frequencies as
-/// the filters have taps; and its largest eigenvalue.
-std::vector<matrix>
-blind_beams::remaining_spectra(const space_time_covariance& covariance,
-                               double& peak) const
+/// At as many frequencies as the filters have taps.
+spatial_spectrum blind_beams::spectrum_of(const space_time_covariance& covariance) const
 {
     const whitening_filter whole(covariance, d_antennas);
     const size_t count = 2 * reach() + 1;
-    std::vector<eigenmodes> spectra;
+    spatial_spectrum spectrum{{}, std::vector<double>(d_antennas)};
     std::vector<float> weakest(count);
-    std::vector<double> levels(d_antennas); // of each rank, per antenna
     for (size_t k = 0; k < count; ++k) {
-        spectra.push_back(whole.spectrum(1.0 * k / count));
-        const std::vector<double>& values = spectra.back().values;
+        const auto& values =
+            spectrum.modes.emplace_back(whole.spectrum(1.0 * k / count)).values;
         for (size_t rank = 0; rank < d_antennas; ++rank) {
-            levels[rank] += values[rank] / (count * d_antennas);
+            spectrum.levels[rank] += values[rank] / (count * d_antennas);
             weakest[k] =
                 values[rank] > least_eigenvalue * values[0] ? values[rank] : weakest[k];
         }
     }
-    const double noise = positive_quantile(std::move(weakest), noise_quantile);
+    spectrum.noise = positive_quantile(std::move(weakest), noise_quantile);
+    return spectrum;
+}
 
+/// The spectrum without the interferers and most of the noise, and its largest
+/// eigenvalue.
+std::vector<matrix>
+blind_beams::remaining(spatial_spectrum spectrum, double limit, double& peak) const
+{
     // A source is judged by its whole power, so that a signal is not removed for being
-    // narrow. It is then removed wherever its density is half the threshold's, or more.
-    std::vector<matrix> remaining;
-    peak = noise;
-    for (eigenmodes& modes : spectra) {
+    // narrow. It is then removed wherever its density is half the limit's, or more.
+    std::vector<matrix> rests;
+    const double noise = peak = spectrum.noise;
+    for (eigenmodes& modes : spectrum.modes) {
         for (size_t rank = 0; rank < d_antennas; ++rank) {
-            const double value = modes.values[rank], limit = d_threshold * noise;
-            const bool removed = levels[rank] > limit && value > limit * d_antennas / 2;
+            const double value = modes.values[rank];
+            const bool removed =
+                spectrum.levels[rank] > limit && value > limit * d_antennas / 2;
             const double rest = std::max(value - noise, 0.0) + noise_left * noise;
             modes.filter.scale_row(rank, removed ? 0 : std::sqrt(rest));
             peak = std::max(peak, removed ? 0 : value);
         }
-        remaining.push_back(adjoint(modes.filter) * modes.filter);
+        rests.push_back(adjoint(modes.filter) * modes.filter);
     }
-    return remaining;
+    return rests;
 }
 
-matrix blind_beams::design(const space_time_covariance& covariance)
+matrix blind_beams::design(const space_time_covariance& covariance,
+                           spatial_spectrum spectrum,
+                           double limit)
 {
     double peak = 0;
-    const std::vector<matrix> spectra = remaining_spectra(covariance, peak);
+    const std::vector<matrix> spectra = remaining(std::move(spectrum), limit, peak);
     const size_t count = spectra.size();
     if (!(peak > 0))
         return {d_outputs, count * d_antennas};
@@ -91,8 +96,8 @@ matrix blind_beams::design(const space_time_covariance& covariance)
                                   std::vector(d_antennas, loading_margin * peak));
 
     matrix mean(d_antennas, d_antennas);
-    for (const matrix& spectrum : spectra)
-        mean.add(spectrum);
+    for (const matrix& rest : spectra)
+        mean.add(rest);
     matrix wideband = decompose(mean).filter;
     wideband.resize_rows(d_outputs);
     continue_phases(wideband, d_wideband);

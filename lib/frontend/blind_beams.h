@@ -8,8 +8,15 @@
 
 namespace gr::noncoherent {
 
-/// Designs, from a covariance alone, filters that remove whatever stands far over the
-/// noise and collect the strongest of what remains.
+/// The modes of the antennas at evenly spaced frequencies, as a fixed filter sees them.
+struct spatial_spectrum {
+    std::vector<eigenmodes> modes;
+    std::vector<double> levels; ///< of each rank: its power on each antenna
+    double noise = 0;           ///< likewise
+};
+
+/// Designs, from a covariance alone, filters that remove whatever stands over a
+/// limit and collect the strongest of what remains.
 ///
 /// At each frequency, the eigenvectors of the antennas' spectrum give a beam of unit
 /// norm. A short filter can follow those only to about -25 dB, so it is put behind W^H W,
@@ -18,9 +25,7 @@ namespace gr::noncoherent {
 class blind_beams
 {
 public:
-    /// @param threshold  the power per antenna, over the noise's, from which a source is
-    ///                   an interferer
-    blind_beams(size_t antennas, size_t outputs, double threshold);
+    blind_beams(size_t antennas, size_t outputs);
 
     /// The order of the covariance that design() takes.
     size_t order() const { return d_order; }
@@ -28,16 +33,20 @@ public:
     /// The filters have this many taps on each side of their centre.
     size_t reach() const { return 2 * d_order; }
 
+    spatial_spectrum spectrum_of(const space_time_covariance& covariance) const;
+
     /// Returns [output][lag][antenna], from lag -reach() up. Each output's phase is the
     /// nearest to that of the last design.
-    matrix design(const space_time_covariance& covariance);
+    /// @param limit  the power on each antenna from which a source is an interferer
+    matrix design(const space_time_covariance& covariance,
+                  spatial_spectrum spectrum,
+                  double limit);
 
 private:
-    std::vector<matrix> remaining_spectra(const space_time_covariance& covariance,
-                                          double& peak) const;
+    std::vector<matrix>
+    remaining(spatial_spectrum spectrum, double limit, double& peak) const;
 
     size_t d_antennas, d_outputs, d_order;
-    double d_threshold;
     matrix d_wideband; ///< the last design's beams for the band as a whole
 };
 

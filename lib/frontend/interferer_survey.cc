@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/interferer_survey.h"
-#include "frontend/bursts.h"
+
+#include "frontend/levels.h"
+#include "frontend/predictor.h"
+#include "frontend/spectrogram.h"
 #include "kernels/vectors.h"
 
 #include <algorithm>
@@ -9,198 +12,207 @@
 #include <functional>
 #include <numeric>
 #include <span>
-#include <utility>
 
+/// In a spectrogram, a wideband source raises the median of a row, and a steady
+/// narrowband one that of a column. A chirp raises neither.
 namespace gr::noncoherent {
-
 namespace {
 
-/// Frequencies at which spectra are taken.
-constexpr size_t survey_bins = 128;
+/// Windows that resolve bursts of a hundred samples, and bands of 1%.
+constexpr size_t brief_window = 64, long_window = 512;
 
-/// Fewer samples than these tell nothing.
-constexpr size_t least_samples = 512;
+/// A source is listed from this many times the power of the signal and the noise (6 dB).
+constexpr double least_level = 4;
 
-/// Samples over which a power is taken.
-constexpr size_t survey_block = 32;
-
-/// A source is listed if it has this many times the density of the signal and the noise.
-constexpr double least_level = 8;
+/// Noise exceeds this many times its median at one place in 16,000.
+constexpr float outlier_level = 14;
 
 /// A moment or a frequency is occupied if it has this share of the source's usual power.
 constexpr double occupied_share = 0.1;
 
-/// A filter of limited length leaves a ghost of each source. None is listed that is this
-/// far under a stronger one at the same frequency.
-constexpr double ghost_share = 1e-4;
-
-/// The level from which values are within 10 dB of the usual one. Each value counts
-/// towards the usual by its own size, so that the idle ones do not.
-double occupied_level(std::span<const float> values)
-{
-    double sum = 1e-300, squares = 0;
-    for (const double value : values) {
-        sum += value;
-        squares += value * value;
-    }
-    return occupied_share * squares / sum;
-}
-
-double occupancy(std::span<const float> values)
-{
-    const double level = occupied_level(values);
-    const auto occupied =
-        std::ranges::count_if(values, [&](double value) { return value > level; });
-    return std::max<double>(1, occupied) / std::max<size_t>(1, values.size());
-}
-
-/// The middle of the occupied frequencies of a spectrum in FFT order, whose last bin
-/// borders on its first; 0 if they fill the band.
-double centre_of(std::span<const float> spectrum)
-{
-    const double level = occupied_level(spectrum);
-    cdouble sum = 0;
-    for (size_t k = 0; k < spectrum.size(); ++k)
-        if (spectrum[k] > level)
-            sum += std::polar(1.0, two_pi * k / spectrum.size());
-    return occupancy(spectrum) > 0.95 ? 0 : std::arg(sum) / two_pi;
-}
+/// A filter of limited length leaves a ghost of each source, 30 dB and more under it.
+constexpr double ghost_share = 1e-3;
 
 double mean_of(std::span<const float> values)
 {
-    return std::accumulate(values.begin(), values.end(), 0.0) /
-           std::max<size_t>(1, values.size());
+    return std::reduce(values.begin(), values.end(), 0.0) / values.size();
+}
+
+/// Marks the values that are within 10 dB of the usual one. Each counts towards the usual
+/// by its own size, so that the idle ones do not.
+std::vector<float> occupied(std::span<const float> values)
+{
+    const double usual =
+        std::inner_product(values.begin(), values.end(), values.begin(), 0.0) /
+        (mean_of(values) * values.size() + 1e-300);
+    std::vector<float> marks;
+    for (const float value : values)
+        marks.push_back(value > occupied_share * usual ? 1 : 0);
+    return marks;
+}
+
+struct source {
+    const char* kind;
+    double power;                     ///< summed over the antennas, while it is on
+    double centre = 0, bandwidth = 0; ///< turns per sample
+    double duty;
+
+    /// From its mean spectrum in FFT order, and its power at each moment.
+    source(const char* name,
+           std::span<const float> spectrum,
+           std::span<const float> moments)
+        : kind(name), duty(std::max(1e-3, mean_of(occupied(moments))))
+    {
+        cdouble middle = 0;
+        for (size_t k = 0; const float mark : occupied(spectrum)) {
+            middle += std::polar<double>(mark, two_pi * k++ / spectrum.size());
+            bandwidth += mark / spectrum.size();
+        }
+        centre = bandwidth > 0.95 ? 0 : std::arg(middle) / two_pi;
+        power = mean_of(spectrum) / duty;
+    }
+};
+
+/// The power at each place, summed over the antennas, without the hops at both ends.
+struct power_map {
+    size_t rows, columns;
+    std::vector<float> powers, row_medians, column_medians;
+
+    power_map(input_planes y, size_t length, size_t window)
+        : rows(2 * length / window - 1), columns(window), powers(rows * columns)
+    {
+        spectrogram spectra;
+        spectra.analyse(y, length, {window, {}});
+        for (const cfloat* plane : spectra.spectra())
+            kernels::add_power(plane + window, powers);
+        for (auto row = powers.begin(); row < powers.end(); row += columns)
+            row_medians.push_back(positive_quantile({row, row + columns}, 0.5));
+        std::vector<float> column(rows);
+        for (size_t k = 0; k < columns; ++k) {
+            for (size_t row = 0; row < rows; ++row)
+                column[row] = powers[row * columns + k];
+            column_medians.push_back(positive_quantile(column, 0.5));
+        }
+    }
+
+    /// The source that has `part(power, row, column)` at each place.
+    template <typename Part>
+    source gather(const char* kind, const Part& part) const
+    {
+        std::vector<float> spectrum(columns), moments(rows);
+        for (size_t row = 0; row < rows; ++row)
+            for (size_t k = 0; k < columns; ++k) {
+                const float value = part(powers[row * columns + k], row, k);
+                spectrum[k] += value / rows;
+                moments[row] += value;
+            }
+        return {kind, spectrum, moments};
+    }
+};
+
+/// Each run of frequencies that stands over the rest of the band.
+void add_narrow_sources(const power_map& map, float floor, std::vector<source>& sources)
+{
+    const std::vector<float>& medians = map.column_medians;
+    floor = 2 * least_level * std::max(floor, positive_quantile(medians, 0.5));
+    const size_t start = std::ranges::min_element(medians) - medians.begin();
+    const auto median = [&](size_t i) { return medians[(start + i) % map.columns]; };
+    for (size_t first = 0, end = 0; first < map.columns; first = end + 1) {
+        float peak = 0;
+        for (end = first; end < map.columns && median(end) > floor; ++end)
+            peak = std::max(peak, median(end));
+        // The skirts of a strong source cross the floor again and again.
+        if (peak > std::max<float>(2 * floor, ghost_share * std::ranges::max(medians))) {
+            sources.push_back(
+                map.gather("narrowband", [&](float power, size_t, size_t k) {
+                    const size_t i = (k + map.columns - start) % map.columns;
+                    return i >= first && i < end ? power : 0;
+                }));
+            sources.back().power *= std::exchange(sources.back().duty, 1);
+        }
+    }
+}
+
+/// Shares a source among the eigenvalues of the spectrum that `filter` whitens. One that
+/// moves would be in all of them, and so is given a filter with none.
+void add_wide_sources(source all,
+                      const whitening_filter& filter,
+                      double floor,
+                      std::vector<source>& sources)
+{
+    constexpr size_t frequencies = 15; // enough for a rough median
+    std::vector<std::vector<float>> ranks(filter.antennas());
+    for (size_t k = 0; k < frequencies && !ranks.empty(); ++k)
+        for (size_t rank = 0;
+             const double value : filter.spectrum(1.0 * k / frequencies).values)
+            ranks[rank++].push_back(value);
+    for (size_t rank = 1; rank < ranks.size(); ++rank) {
+        source next = all;
+        next.power = positive_quantile(ranks[rank], 0.5);
+        if (next.power > std::max(floor, ghost_share * all.power) &&
+            2 * next.power < all.power) {
+            sources.push_back(next);
+            all.power -= next.power;
+        }
+    }
+    sources.push_back(all);
 }
 
 } // namespace
 
-interferer_survey::interferer_survey(size_t fft_size, size_t window)
-    : d_fft_size(fft_size), d_exciser(window), d_transform(survey_bins, fourier::forward)
-{
-}
-
-/// Of planes that hold one source and nothing else.
-interferer_survey::extent interferer_survey::measure(input_planes y, size_t length)
-{
-    const std::vector<float> window = hann_window(survey_bins);
-    std::vector<float> spectrum(survey_bins);
-    for (const cfloat* plane : y)
-        for (size_t at = 0; at + survey_bins <= length; at += survey_bins / 2) {
-            kernels::weigh(plane + at, window.data(), {d_transform.input(), survey_bins});
-            kernels::add_power(d_transform.run(), spectrum);
-        }
-    const std::vector<float> powers = block_powers(y, length, survey_block);
-    const double duty = occupancy(powers);
-    return {mean_of(powers) / duty / y.size(), centre_of(spectrum), occupancy(spectrum),
-            duty};
-}
-
-/// The whitening filter's inverse is the spectrum of what it was fitted to. Each run of
-/// frequencies over which one of its eigenvalues stands over `floor` is a source.
-std::vector<interferer_survey::extent>
-interferer_survey::steady_sources(double floor) const
-{
-    // A tone's peak is far narrower than a bin, and would be missed between them.
-    constexpr size_t bins = 4 * survey_bins;
-    const whitening_filter& filter = d_whitener.filter();
-    const size_t antennas = filter.antennas(),
-                 count = antennas > 4 ? survey_bins / 2 : bins;
-    std::vector<std::vector<float>> ranks(antennas + 1, std::vector<float>(count));
-    for (size_t k = 0; k < count; ++k) {
-        const std::vector<double> powers = filter.spectrum(1.0 * k / count).values;
-        for (size_t rank = 0; rank < antennas; ++rank)
-            if (powers[rank] > std::max(floor, ghost_share * powers[0]))
-                ranks[rank][k] = powers[rank];
-    }
-
-    // A narrow source that rises out of a wide one has changed ranks with it there.
-    for (size_t rank = 0; rank < antennas; ++rank) {
-        const float usual = positive_quantile(ranks[rank], 0.5);
-        const bool wide =
-            2 * std::ranges::count(ranks[rank], 0.0f) < std::ssize(ranks[rank]);
-        for (size_t k = 0; k < count && wide; ++k)
-            if (occupied_share * ranks[rank][k] > usual)
-                ranks[rank + 1][k] = std::exchange(ranks[rank][k], usual);
-    }
-
-    std::vector<extent> sources;
-    for (std::vector<float>& rank : ranks) {
-        // Fading cuts holes in a wideband source, which must not split it.
-        const size_t empty = std::ranges::count(rank, 0.0f);
-        const size_t start = std::ranges::find(rank, 0.0f) - rank.begin();
-        std::vector<float> source(count);
-        for (size_t i = 1; i <= count; ++i) {
-            const size_t k = (start + i) % count;
-            source[k] = rank[k];
-            if ((i < count && (rank[k] > 0 || 2 * empty < count)) || mean_of(source) == 0)
-                continue;
-            sources.push_back(
-                {mean_of(source) / antennas, centre_of(source), occupancy(source)});
-            std::ranges::fill(source, 0);
-        }
-    }
-    return sources;
-}
-
 std::vector<interferer_report>
-interferer_survey::describe(input_planes y, size_t length, double signal)
+describe_interferers(input_planes y, size_t length, double signal, size_t fft_size)
 {
-    if (length < least_samples)
+    if (length < 4 * long_window)
         return {};
     const size_t antennas = y.size();
-    d_rest.resize(antennas, length);
-    d_part.resize(antennas, length);
-    for (size_t n = 0; n < antennas; ++n)
-        std::copy_n(y[n], length, d_rest[n]);
-    std::optional<extent> chirp;
-    if (d_exciser.excise(d_rest.out(), length) > 0) {
-        for (size_t n = 0; n < antennas; ++n) {
-            std::copy_n(y[n], length, d_part[n]);
-            kernels::add_scaled(d_rest[n], -1, {d_part[n], length});
-        }
-        chirp = measure(d_part.in(), length);
-    }
+    space_time_covariance covariance(antennas, probe_order(antennas, length));
+    covariance.add(y, {0, length});
+    whitening_filter filter(covariance, antennas);
+    filter.sort_outputs({});
+    const power_map brief(y, length, brief_window);
 
-    d_whitener.whiten(d_rest.in(), length, segment_whitener::bursts::ignored, {});
-    const input_planes white = d_whitener.output().in();
-    const double noise = d_whitener.filter().output_power();
-    std::vector<extent> sources = steady_sources(least_level * (noise + signal));
+    // On one antenna, the filter takes the signal for noise. Bursts make its noise seem
+    // larger than the quiet moments allow.
+    const double noise = antennas * filter.output_power();
+    const float rest = std::max<double>(
+        signal, std::min<double>(antennas == 1 ? noise : noise + signal,
+                                 2 * positive_quantile(brief.row_medians, 0.1)));
+    const float floor = least_level * rest;
 
-    // Bursts that are on for most of the time are among the steady sources.
-    const auto bursts = find_bursts(white, length);
-    const auto strongest = std::ranges::max_element(sources, {}, &extent::power);
-    if (!bursts.empty()) {
-        for (size_t n = 0; n < antennas; ++n) {
-            std::fill_n(d_part[n], length, 0);
-            for (const sample_run& run : bursts)
-                std::copy_n(white[n] + run.first, run.size(), d_part[n] + run.first);
-        }
-        extent burst = measure(d_part.in(), length);
-        burst.power *= burst.duty * length / samples_in(bursts);
-        burst.duty = 1.0 * samples_in(bursts) / length;
-        // Neither the signal's own start, nor the click at the end of each sweep.
-        if (burst.power > least_level / 2 * signal / antennas &&
-            !(chirp && burst.power < occupied_share * chirp->power))
-            sources.push_back(burst);
-    } else if (strongest != sources.end() && strongest->bandwidth > 0.5) {
-        strongest->duty = occupancy(block_powers(d_rest.in(), length, survey_block));
-        strongest->power /= strongest->duty;
-    }
+    std::vector<source> sources;
+    add_narrow_sources(power_map(y, length, long_window), rest, sources);
+    float strongest = 0;
+    for (const source& narrow : sources)
+        strongest = std::max<float>(strongest, narrow.power);
+    const source wide = brief.gather("wideband", [&](float power, size_t row, size_t) {
+        const float median = brief.row_medians[row];
+        return median > floor + ghost_share * strongest
+                   ? std::min(power, outlier_level * median)
+                   : 0;
+    });
+    const source chirp = brief.gather("chirp", [&](float power, size_t row, size_t k) {
+        return power > outlier_level * std::max({brief.row_medians[row],
+                                                 brief.column_medians[k], rest})
+                   ? power
+                   : 0;
+    });
+    // Neither is listed if it is only the other's clicks or peaks.
+    const double of_wide = wide.power * wide.duty, of_chirp = chirp.power * chirp.duty;
+    if (of_chirp > std::max<double>(rest, occupied_share * (of_wide + strongest)))
+        sources.push_back(chirp);
+    if (wide.power > floor && of_wide > occupied_share * std::max<double>(of_chirp, rest))
+        add_wide_sources(wide,
+                         unsteadiness(y, length) < most_unsteadiness ? filter
+                                                                     : whitening_filter(),
+                         floor, sources);
 
-    // On one antenna, the filter takes the signal for noise.
-    const double rest =
-        antennas == 1 ? std::max(noise, signal) : noise + signal / antennas;
     std::vector<interferer_report> reports;
-    const auto add = [&](const extent& source, const char* kind) {
-        if (rest > 0 && source.power > least_level * rest * source.bandwidth / antennas)
-            reports.push_back({kind, to_db(source.power), to_db(source.power / rest),
-                               source.centre * d_fft_size, source.bandwidth * d_fft_size,
-                               source.duty});
-    };
-    for (const extent& source : sources)
-        add(source, source.bandwidth > 0.5 ? "wideband" : "narrowband");
-    if (chirp)
-        add(*chirp, "chirp");
+    reports.reserve(sources.size());
+    for (const source& each : sources)
+        reports.push_back({each.kind, to_db(each.power / antennas),
+                           to_db(each.power / (rest + 1e-30)), each.centre * fft_size,
+                           each.bandwidth * fft_size, each.duty});
     std::ranges::sort(reports, std::greater(), &interferer_report::power_db);
     return reports;
 }

@@ -17,7 +17,7 @@ space_time_covariance::space_time_covariance(size_t channels, size_t order, bool
 {
 }
 
-void space_time_covariance::add(input_planes y, sample_run run, double weight)
+void space_time_covariance::add(input_planes y, sample_run run)
 {
     run.first = std::max(run.first, d_order);
     if (run.end <= run.first)
@@ -43,19 +43,16 @@ void space_time_covariance::add(input_planes y, sample_run run, double weight)
                     if (delay > 0)
                         sum += product(c, d, run.first - delay, lag) -
                                product(c, d, run.end - delay, lag);
-                    d_sums(delay * channels + c, (delay + lag) * channels + d) +=
-                        weight * sum;
+                    d_sums(delay * channels + c, (delay + lag) * channels + d) += sum;
                 }
             }
-    d_weight += weight * run.size();
-    d_squared_weight += weight * weight * run.size();
+    d_samples += run.size();
 }
 
 void space_time_covariance::add(const space_time_covariance& other)
 {
     d_sums.add(other.d_sums);
-    d_weight += other.d_weight;
-    d_squared_weight += other.d_squared_weight;
+    d_samples += other.d_samples;
 }
 
 } // namespace gr::noncoherent

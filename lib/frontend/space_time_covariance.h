@@ -26,7 +26,7 @@ public:
     space_time_covariance(size_t channels, size_t order, bool rough = false);
 
     /// Adds the samples of `run` that have `order` samples of the planes before them.
-    void add(input_planes y, sample_run run, double weight = 1);
+    void add(input_planes y, sample_run run);
 
     /// Adds all that another of the same shape has summed.
     void add(const space_time_covariance& other);
@@ -38,17 +38,16 @@ public:
     /// j = m channels + d. Zero if nothing was added.
     cdouble operator()(size_t i, size_t j) const
     {
-        return (i <= j ? d_sums(i, j) : std::conj(d_sums(j, i))) * (1 / d_weight);
+        return (i <= j ? d_sums(i, j) : std::conj(d_sums(j, i))) * (1 / d_samples);
     }
 
-    /// How many samples of equal weight would give as good an estimate.
-    double samples() const { return d_weight * d_weight / d_squared_weight; }
+    double samples() const { return d_samples; }
 
 private:
     size_t d_channels, d_order;
     bool d_rough;
     matrix d_sums; ///< its upper triangle
-    double d_weight = 1e-30, d_squared_weight = 1e-30;
+    double d_samples = 1e-30;
 };
 
 } // namespace gr::noncoherent

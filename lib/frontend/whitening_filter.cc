@@ -25,12 +25,6 @@ constexpr double tap_charge = 2.5;
 /// (0.01 dB), however many samples there are.
 constexpr double lag_charge = 0.002;
 
-/// A direction with less than this share of the best one's gain holds an interferer.
-constexpr double null_gain = 1.0 / 30;
-
-/// Taps on each side of the second filter. It has only about 20 dB more to remove.
-constexpr size_t purifying_reach = 8;
-
 /// W W^H for a response W, in which the antennas count alike whatever their receivers'
 /// gains.
 matrix output_gains(const matrix& response, std::span<const double> antenna_gains)
@@ -142,20 +136,17 @@ void whitening_filter::apply(input_planes y, size_t length, plane_buffer& out) c
 {
     out.resize(antennas(), length);
     const size_t skipped = std::min(order(), length);
-    for (cfloat* plane : out.out()) {
+    for (cfloat* plane : out.out())
         std::fill_n(plane, skipped, 0);
-        std::fill_n(plane + length - skipped, skipped, 0);
-    }
     if (skipped == length)
         return;
-    const size_t first = skipped - d_ahead;
-    convolve(d_taps, d_ahead, advanced(y, first), length - skipped,
-             advanced(out.out(), first));
+    convolve(d_taps, 0, advanced(y, skipped), length - skipped,
+             advanced(out.out(), skipped));
 }
 
 matrix whitening_filter::response(double frequency) const
 {
-    const matrix all = response_of(d_taps, d_channels, d_ahead, frequency);
+    const matrix all = response_of(d_taps, d_channels, 0, frequency);
     matrix result(antennas(), antennas());
     for (size_t i = 0; i < result.entries.size(); ++i)
         result.entries[i] = all.entries[i * (d_channels / antennas())];
@@ -211,51 +202,6 @@ void whitening_filter::sort_outputs(frequency_band band)
     d_taps = decompose(mean).filter * d_taps;
     d_taps.scale(std::sqrt(antennas() / total));
     d_output_power *= antennas() / total;
-}
-
-size_t whitening_filter::isolate_interferers(frequency_band band)
-{
-    const std::vector<double> gains = antenna_gains(band);
-    std::vector<size_t> counts;
-    for (const matrix& response : responses(band)) {
-        const std::vector<double> values = eigenvalues(output_gains(response, gains));
-        counts.push_back(std::ranges::count_if(
-            values, [&](double value) { return value < null_gain * values[0]; }));
-    }
-    std::ranges::nth_element(counts, counts.begin() + counts.size() / 2);
-    const size_t unheard = counts[counts.size() / 2],
-                 silent = std::ranges::count(gains, 0.0);
-    if (unheard > silent && order() > 0)
-        purify(antennas() - unheard, gains);
-    return unheard;
-}
-
-/// The interferers' directions among the outputs change a little with frequency, so a
-/// tenth of their power is still in the first `clean` outputs. A short second filter
-/// turns those outputs, at each frequency, to the directions that have the most gain.
-void whitening_filter::purify(size_t clean, std::span<const double> antenna_gains)
-{
-    const size_t reach = std::min(order(), purifying_reach), frequencies = 4 * reach + 1;
-    std::vector<matrix> turns;
-    for (size_t k = 0; k < frequencies; ++k) {
-        matrix rows = output_gains(response(1.0 * k / frequencies), antenna_gains);
-        rows.resize_rows(clean);
-        rows = whitener(rows * adjoint(rows)) * rows;
-        rows.resize_rows(antennas());
-        for (size_t output = clean; output < antennas(); ++output)
-            rows(output, output) = 1;
-        turns.push_back(std::move(rows));
-    }
-    const matrix second = centred_taps(turns, reach);
-
-    matrix both(antennas(), d_taps.columns + 2 * reach * d_channels);
-    for (size_t output = 0; output < antennas(); ++output)
-        for (size_t tap = 0; tap < second.columns; ++tap)
-            for (size_t i = 0; i < d_taps.columns; ++i)
-                both(output, tap / antennas() * d_channels + i) +=
-                    second(output, tap) * d_taps(tap % antennas(), i);
-    d_taps = std::move(both);
-    d_ahead = reach;
 }
 
 } // namespace gr::noncoherent

@@ -44,8 +44,7 @@ public:
     /// each tap. Of two filters for the same samples, the one with less is the better.
     double misfit() const { return d_misfit; }
 
-    /// Filters `length` samples. The order() outputs for which the taps reach
-    /// beyond either end are zeros.
+    /// Filters `length` samples. The first order() outputs are zeros.
     void apply(input_planes y, size_t length, plane_buffer& out) const;
 
     /// [output][antenna] at a frequency in turns per sample, without the side channels.
@@ -64,21 +63,14 @@ public:
     /// then mostly in the last.
     void sort_outputs(frequency_band band);
 
-    /// Frees the first of the sorted outputs of interferers altogether, at the cost of a
-    /// longer filter. Returns how many of the last still hold them: as many as there are
-    /// directions that the filter turns far down over most of the band.
-    size_t isolate_interferers(frequency_band band);
-
     /// The power that an output would have on the covariance, with its loading.
     double output_power() const { return d_output_power; }
 
 private:
     std::vector<matrix> responses(frequency_band band) const;
-    void purify(size_t clean, std::span<const double> antenna_gains);
 
     size_t d_channels = 1;
-    matrix d_taps;      ///< [output][lag][channel]
-    size_t d_ahead = 0; ///< how many of those lags lie in the future
+    matrix d_taps; ///< [output][lag][channel]
     double d_misfit = 0;
     double d_output_power = 1;
 };

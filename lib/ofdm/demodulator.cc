@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/demodulator.h"
+#include "frontend/tones.h"
 #include "kernels/vectors.h"
 #include "support/bad_samples.h"
 
@@ -25,7 +26,6 @@ ofdm_demodulator::ofdm_demodulator(const waveform_settings& s)
       d_carriers(s.carriers),
 
       d_transform(d_size, fourier::forward),
-      d_tones(d_size, d_carriers),
       d_rotation(d_size),
       d_ramp(d_carriers + 1),
       d_ramp_step(d_ramp.size())
@@ -54,7 +54,7 @@ void ofdm_demodulator::demodulate(stream_view view,
     if (frame.tones) {
         const int64_t end = end_of(frame, drift, symbols);
         view.copy(frame.first_window, end - frame.first_window, d_cleaned);
-        d_tones.cancel(d_cleaned.out(), d_cleaned.length());
+        cancel_tones(d_cleaned.out(), d_cleaned.length(), d_size);
         view = {d_cleaned.in(), frame.first_window, end};
     }
 

@@ -1,9 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/acquisition.h"
+#include "support/fourier.h"
+#include "support/stream_view.h"
+
+#include <gnuradio/noncoherent/waveform.h>
 
 namespace gr::noncoherent {
+
+struct detection {
+    double start;         ///< the position of the frame's first sample, at the mean delay
+    int64_t first_window; ///< where the first symbol's FFT window should start
+    double carrier_offset; ///< in subcarriers
+    double statistic; ///< under 1 on average without a frame; up to the carriers' number
+    bool tones;       ///< whether a DC offset or a tone had to be cancelled
+};
 
 /// Samples to symbols, for a frame that has been detected. Takes out the carrier offset,
 /// the clock drift and the mean delay, which leaves each tile as flat as the channel
@@ -34,7 +45,6 @@ private:
 
     int d_size, d_prefix, d_carriers;
     fourier d_transform;
-    tone_canceller d_tones;
     plane_buffer d_cleaned;
     volk::vector<cfloat> d_rotation, d_ramp, d_ramp_step;
 };

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/frame_receiver.h"
-#include "ofdm/frame_facts.h"
-#include "ofdm/synchronizer.h"
 #include "schemes/scheme.h"
 #include "support/require.h"
+#include "sync/frame_facts.h"
+#include "sync/synchronizer.h"
 
 #include <algorithm>
 #include <future>
@@ -59,6 +59,14 @@ size_t frame_receiver::capacity() const
     return threads() == 1 && !d_live ? 1 : frames_per_worker * threads();
 }
 
+/// There is none if this thread does the work itself.
+worker_pool* frame_receiver::pool()
+{
+    if (!d_pool && capacity() > 1)
+        d_pool.emplace(threads(), d_live ? live_niceness : 0);
+    return d_pool ? &*d_pool : nullptr;
+}
+
 template <typename Frame>
 std::future<received_frame> frame_receiver::start(Frame frame, frame_orders orders)
 {
@@ -68,17 +76,14 @@ std::future<received_frame> frame_receiver::start(Frame frame, frame_orders orde
             return worker(own).work(std::move(frame), number, orders);
         });
     std::future<received_frame> done = job->get_future();
-    const auto run = [this, job, number](size_t own) {
+    const auto task = [this, job, number](size_t own) {
         (*job)(own);
         d_memory.turns.pass(number); // in case it threw before its turn
     };
-    if (capacity() == 1) {
-        run(0);
-        return done;
-    }
-    if (!d_pool)
-        d_pool.emplace(threads(), d_live ? live_niceness : 0);
-    d_pool->start(run);
+    if (worker_pool* workers = pool())
+        workers->start(task);
+    else
+        task(0);
     return done;
 }
 
@@ -117,11 +122,13 @@ std::optional<int64_t> frame_receiver::oldest_needed() const
 void frame_receiver::record(received_frame& frame)
 {
     const frame_result& result = frame.result;
+    const bool repeated =
+        frame.synced && d_repeats.repeats(result, frame.synced->antenna_sinrs);
     const std::lock_guard lock(d_counts_mutex);
     for (const user_result& own : result.users) {
         if (own.heard)
             count_frame(d_user_counts[own.user], own.crc_ok, own.iterations, own.snr);
-        if (!own.crc_ok)
+        if (!own.crc_ok || repeated)
             continue;
         for (byte_string& packet :
              d_reassemblers[own.user].add(own.content, frame.header ? 2 : 1)) {
@@ -144,26 +151,45 @@ void frame_receiver::record(received_frame& frame)
     frame.counts = d_counts;
 }
 
+bool frame_receiver::run(synchronizer& sync,
+                         const stream_view& view,
+                         const admission& admit,
+                         const delivery& deliver,
+                         std::optional<std::chrono::microseconds> patience)
+{
+    bool exhausted = false;
+    do {
+        while (!exhausted && in_hand() < capacity()) {
+            auto frame = sync.find_frame(view, pool());
+            exhausted = !frame;
+            if (const auto orders = frame ? admit(*frame) : std::nullopt)
+                submit(std::move(*frame), *orders);
+        }
+        for (bool done = patience ? ready(*patience) : in_hand() > 0; done;
+             done = ready()) {
+            received_frame frame = collect();
+            deliver(frame);
+        }
+    } while (!patience && (!exhausted || in_hand() > 0));
+    return exhausted;
+}
+
 void frame_receiver::receive(const stream_view& samples,
-                             const delivery& deliver,
+                             const std::function<void(const received_frame&)>& deliver,
                              frame_orders orders)
 {
     const waveform& format = waveform_of(d_format);
     synchronizer sync(format.settings(), d_antennas, sync_options_of(d_settings));
     frame_facts facts(format);
     d_memory.learnt.reset();
-    for (bool ended = false; !ended || in_hand() > 0;) {
-        if (ended || in_hand() == capacity()) {
-            received_frame frame = collect();
+    d_repeats = {};
+    run(
+        sync, samples, [&](const located_frame&) { return orders; },
+        [&](received_frame& frame) {
             if (frame.synced)
                 frame.facts = facts.describe(*frame.synced);
             deliver(frame);
-        } else if (auto found = sync.find_frame(samples)) {
-            submit(std::move(*found), orders);
-        } else {
-            ended = true;
-        }
-    }
+        });
 }
 
 void frame_receiver::count_shed()

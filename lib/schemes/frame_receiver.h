@@ -3,6 +3,7 @@
 
 #include "packets/packets.h"
 #include "schemes/frame_worker.h"
+#include "schemes/repeat_filter.h"
 #include "support/worker_pool.h"
 
 #include <gnuradio/noncoherent/link_statistics.h>
@@ -20,6 +21,8 @@
 
 namespace gr::noncoherent {
 
+class synchronizer;
+
 /// The receiver of any scheme, from found frames to packets. It gives each frame whole to
 /// one of its workers, hands the frames back in order, and keeps the counts. The blocks,
 /// the array functions, the simulations and diagnosis all run this one.
@@ -29,7 +32,9 @@ namespace gr::noncoherent {
 class frame_receiver
 {
 public:
-    using delivery = std::function<void(const received_frame&)>;
+    /// What to do with a frame that has been found. Nothing means that it is skipped.
+    using admission = std::function<std::optional<frame_orders>(const located_frame&)>;
+    using delivery = std::function<void(received_frame&)>;
 
     /// @param live  the workers then give way to the radio, and to whoever finds frames
     frame_receiver(const link_format& format,
@@ -45,8 +50,18 @@ public:
     /// Frames that have been submitted and not collected.
     size_t in_hand() const { return d_in_hand.size(); }
 
-    /// The samples or symbols must stay in place until the frame has been collected.
-    void submit(located_frame frame, frame_orders orders = {});
+    /// The one loop from samples to packets. It has the workers find and decode the
+    /// frames that `view` holds, and delivers them in order. Returns whether all have
+    /// been found.
+    /// @param patience  how long to wait for a worker. Frames may then stay in hand, and
+    ///                  their samples must stay in place. Without it, all are delivered.
+    bool run(synchronizer& sync,
+             const stream_view& view,
+             const admission& admit,
+             const delivery& deliver,
+             std::optional<std::chrono::microseconds> patience = std::nullopt);
+
+    /// The symbols must stay in place until the frame has been collected.
     void submit(found_frame frame, frame_orders orders = {});
 
     /// Whether there is a frame in hand, and the oldest is done within this time.
@@ -60,7 +75,7 @@ public:
 
     /// Finds and decodes every frame of a whole stream, with nothing learnt from another.
     void receive(const stream_view& samples,
-                 const delivery& deliver,
+                 const std::function<void(const received_frame&)>& deliver,
                  frame_orders orders = {});
 
     /// Counts a frame that was skipped to keep up.
@@ -78,6 +93,8 @@ private:
 
     template <typename Frame>
     std::future<received_frame> start(Frame frame, frame_orders orders);
+    void submit(located_frame frame, frame_orders orders);
+    worker_pool* pool();
     frame_worker& worker(size_t number);
     void record(received_frame& frame);
 
@@ -86,6 +103,7 @@ private:
     receiver_settings d_settings;
     bool d_live;
     shared_memory d_memory;
+    repeat_filter d_repeats;
     std::vector<std::unique_ptr<frame_worker>> d_workers; ///< each made by its thread
     uint64_t d_submitted = 0;
     std::deque<frame_in_hand> d_in_hand;

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/frame_worker.h"
-#include "ofdm/frame_facts.h"
 #include "schemes/scheme.h"
 #include "spatial/filter.h"
+#include "sync/frame_facts.h"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -20,7 +21,11 @@ frame_worker::frame_worker(const link_format& format,
                            size_t antennas,
                            const receiver_settings& settings,
                            shared_memory& memory)
-    : d_format(format), d_antennas(antennas), d_settings(settings), d_memory(memory)
+    : d_format(format),
+      d_traits(traits_of(format)),
+      d_antennas(antennas),
+      d_settings(settings),
+      d_memory(memory)
 {
     if (const auto headerless = as_format_1(format))
         d_format_1 = make_decoder(*headerless, antennas, settings);
@@ -62,6 +67,15 @@ frame_result frame_worker::nobody_heard() const
     return frame_result(std::move(users));
 }
 
+/// Shannon's limit for each user, and 2 dB more. The preamble's SINR is of the whole
+/// sampled band, which adds another; the codes need up to two.
+double frame_worker::ample_sinr(const std::optional<frame_header>& header) const
+{
+    const double bits =
+        header ? std::log2(header->order) * header->code_rate() : d_traits.bits;
+    return from_db(2) * d_traits.users * (std::exp2(bits) - 1);
+}
+
 received_frame
 frame_worker::work(located_frame frame, uint64_t number, frame_orders orders)
 {
@@ -71,9 +85,30 @@ frame_worker::work(located_frame frame, uint64_t number, frame_orders orders)
     d_symbols.resize(d_antennas, format.frame_elements());
     received_frame done;
     done.place = std::move(frame);
-    done.header = done.synced.emplace(d_reader->read(done.place, d_symbols.out())).header;
+    d_reader->load(done.place);
+    const bool plain_first =
+        d_reader->seems_clear(orders.best_snr ? HUGE_VAL : ample_sinr(done.place.header));
+    if (!plain_first)
+        done.synced = d_reader->read_cleaned(d_symbols.out());
+    if (!done.synced)
+        done.synced = d_reader->read_plain(d_symbols.out());
+    done.header = done.synced->header;
     decode(d_symbols.in(), number, orders, done);
-    return done;
+    if (!plain_first || done.result.ok())
+        return done;
+
+    received_frame again;
+    if (!(again.synced = d_reader->read_cleaned(d_symbols.out())))
+        return done;
+    again.header = again.synced->header;
+    decode(d_symbols.in(), std::nullopt, orders, again);
+    const auto decoded = [](const received_frame& tried) {
+        return std::ranges::count_if(tried.result.users, &user_result::crc_ok);
+    };
+    if (decoded(again) < decoded(done))
+        return done;
+    again.place = std::move(done.place);
+    return again;
 }
 
 received_frame
@@ -86,20 +121,22 @@ frame_worker::work(const found_frame& frame, uint64_t number, frame_orders order
     return done;
 }
 
+/// @param number  nothing for a frame that has had its turn to learn
 void frame_worker::decode(input_planes symbols,
-                          uint64_t number,
+                          std::optional<uint64_t> number,
                           frame_orders orders,
                           received_frame& frame)
 {
     frame_decoder* decoder = decoder_for(frame.header);
-    if (decoder && decoder->learns()) {
-        d_memory.turns.wait_for_turn(number);
+    if (number && decoder && decoder->learns()) {
+        d_memory.turns.wait_for_turn(*number);
         const int details = frame.header ? frame.header->details : -1;
         if (std::exchange(d_memory.details, details) != details)
             d_memory.learnt.reset(); // the users may be others
         decoder->learn(d_memory.learnt);
     }
-    d_memory.turns.pass(number);
+    if (number)
+        d_memory.turns.pass(*number);
 
     frame.hurried = orders.hurry;
     frame.result = decoder ? decoder->decode(symbols, orders.hurry) : nobody_heard();

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/frame_reader.h"
 #include "schemes/received_frame.h"
+#include "schemes/scheme.h"
 #include "support/recently_used.h"
 #include "support/turnstile.h"
+#include "sync/frame_reader.h"
 
 #include <gnuradio/noncoherent/link_format.h>
 #include <gnuradio/noncoherent/receiver_settings.h>
@@ -30,10 +31,17 @@ struct frame_orders {
     bool hurry = false;   ///< frames are piling up, so a weak one is to be given up early
     bool picture = false; ///< whether to fill in received_frame::drawing and ::preamble
     bool channel = false; ///< likewise, received_frame::channel
+
+    /// Whether to clean a frame that would decode without, so that its SNR shows what a
+    /// faster mode could have.
+    bool best_snr = false;
 };
 
 /// All that one thread needs to take a frame from samples to each user's content. A frame
 /// with a header is decoded as that says, and one without as on-air format 1.
+///
+/// Cleaning costs more than decoding. So a frame whose preamble promises enough is first
+/// tried as it is, and cleaned only if that fails.
 class frame_worker
 {
 public:
@@ -51,14 +59,16 @@ private:
     std::unique_ptr<frame_decoder> make_described(const frame_header& header) const;
     frame_decoder* decoder_for(std::optional<frame_header> header);
     frame_result nobody_heard() const;
+    double ample_sinr(const std::optional<frame_header>& header) const;
     void decode(input_planes symbols,
-                uint64_t number,
+                std::optional<uint64_t> number,
                 frame_orders orders,
                 received_frame& frame);
     void
     draw(input_planes symbols, const frame_decoder* decoder, received_frame& frame) const;
 
     link_format d_format;
+    format_traits d_traits;
     size_t d_antennas;
     receiver_settings d_settings;
     shared_memory& d_memory;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/frame_reader.h"
 #include "schemes/frame_decoder.h"
+#include "sync/frame_reader.h"
 
 #include <gnuradio/noncoherent/link_statistics.h>
 

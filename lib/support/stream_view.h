@@ -20,8 +20,8 @@ struct stream_view {
         return planes[plane] + (position - begin);
     }
 
-    /// Copies `count` samples from `position` on. Bad samples, and those before the
-    /// stream began, become zeros.
+    /// Copies `count` samples from `position` on. Bad samples, and those outside the
+    /// view, become zeros.
     void copy(int64_t position, size_t count, plane_buffer& to) const;
 };
 

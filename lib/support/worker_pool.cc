@@ -9,6 +9,8 @@
 
 #include <algorithm>
 #include <atomic>
+#include <deque>
+#include <mutex>
 #include <optional>
 #include <thread>
 #include <tuple>
@@ -30,7 +32,27 @@ struct worker_pool::threads {
     int niceness;
     std::atomic<size_t> enrolled = 0;
 
-    threads(size_t count, int added) : pool(count), niceness(added) {}
+    size_t size;
+    std::mutex mutex;
+    std::deque<task> first, others;
+
+    threads(size_t count, int added) : pool(count), niceness(added), size(count) {}
+
+    /// Asio's pool knows no priorities, so its tasks only fetch the next of ours.
+    void add(std::deque<task>& queue, task work)
+    {
+        std::unique_lock lock(mutex);
+        queue.push_back(std::move(work));
+        lock.unlock();
+        boost::asio::post(pool, [this] {
+            std::unique_lock taking(mutex);
+            std::deque<task>& from = first.empty() ? others : first;
+            const task next = std::move(from.front());
+            from.pop_front();
+            taking.unlock();
+            next(own_number());
+        });
+    }
 
     /// A thread belongs to one pool, and gets its number with its first task.
     size_t own_number()
@@ -53,11 +75,12 @@ worker_pool::worker_pool(size_t count, int niceness)
 
 worker_pool::~worker_pool() { d_threads->pool.join(); }
 
-void worker_pool::start(task work)
+size_t worker_pool::size() const { return d_threads->size; }
+void worker_pool::start(task work) { d_threads->add(d_threads->others, std::move(work)); }
+
+void worker_pool::start_first(task work)
 {
-    boost::asio::post(d_threads->pool, [all = d_threads.get(), work = std::move(work)] {
-        work(all->own_number());
-    });
+    d_threads->add(d_threads->first, std::move(work));
 }
 
 } // namespace gr::noncoherent

@@ -24,7 +24,11 @@ public:
     /// Waits for every task.
     ~worker_pool();
 
+    size_t size() const;
     void start(task work);
+
+    /// The same, but ahead of the tasks that start() has left waiting.
+    void start_first(task work);
 
 private:
     struct threads;

@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frontend/bursts.h"
-#include "frontend/interferer_traces.h"
 #include "frontend/spectral_products.h"
 #include "frontend/whitening_filter.h"
 #include "harness/harness.h"
@@ -12,24 +10,24 @@
 
 namespace gr::noncoherent {
 
-TEST_CASE(frontend, the_covariance_is_the_exact_weighted_mean_over_its_runs)
+TEST_CASE(frontend, the_covariance_is_the_exact_mean_over_its_runs)
 {
     generator random(1);
     const plane_buffer y = gaussian_planes(3, 700, random);
     constexpr size_t order = 5;
     space_time_covariance covariance(3, order);
     covariance.add(y.in(), {0, 100});
-    covariance.add(y.in(), {130, 700}, 3);
+    covariance.add(y.in(), {130, 700});
     for (size_t i = 0; i < 3 * (order + 1); ++i)
         for (size_t j = 0; j < 3 * (order + 1); ++j) {
             cdouble sum = 0;
             for (size_t t = order; t < 700; ++t)
                 sum += (t < 100   ? 1.0
                         : t < 130 ? 0.0
-                                  : 3.0) *
+                                  : 1.0) *
                        cdouble(y[i % 3][t - i / 3]) *
                        std::conj(cdouble(y[j % 3][t - j / 3]));
-            assert_close("entry", sum / (95 + 3 * 570.0), covariance(i, j), 1e-12);
+            assert_close("entry", sum / (95 + 570.0), covariance(i, j), 1e-12);
         }
 }
 
@@ -48,26 +46,6 @@ TEST_CASE(frontend, the_rough_covariance_is_well_within_its_stated_error)
             squares += std::norm(exact(i, j) - rough(i, j));
     // No eigenvalue can move by more than the root of that.
     CPPUNIT_ASSERT(squares > 0 && std::sqrt(squares) < spectral_error);
-}
-
-TEST_CASE(frontend, images_and_motion_leave_traces_of_their_own_kind)
-{
-    generator random(5);
-    for (const int trace : {0, 1, 2}) {
-        plane_buffer y = gaussian_planes(2, 20000, random);
-        for (size_t t = 2; t < y.length(); ++t) {
-            const float time = 2.0f * t / y.length() - 1;
-            y[0][t] += trace == 1   ? 0.25f * std::conj(y[1][t - 2])
-                       : trace == 2 ? 0.45f * time * y[1][t - 2]
-                                    : 0;
-        }
-        for (const bool thorough : {false, true}) {
-            interferer_traces traces(y.in(), y.length(), thorough);
-            CPPUNIT_ASSERT_EQUAL(trace == 1, traces.show_images());
-            CPPUNIT_ASSERT_EQUAL(trace == 2, traces.show_motion(1));
-            CPPUNIT_ASSERT(!traces.show_motion(2));
-        }
-    }
 }
 
 /// Antenna 0 hears a source at once, and antenna 1 three samples later. The spectrum then
@@ -90,24 +68,6 @@ TEST_CASE(frontend, the_filter_tells_noise_from_a_source_70_db_up)
         const std::vector<double> values = filter.spectrum(frequency).values;
         CPPUNIT_ASSERT_DOUBLES_EQUAL(to_db(2 * power), to_db(values[0]), 0.3);
         CPPUNIT_ASSERT_DOUBLES_EQUAL(0, to_db(values[1]), 0.3);
-    }
-}
-
-TEST_CASE(frontend, bursts_are_found_to_the_sample_and_not_in_noise)
-{
-    generator random(3);
-    plane_buffer y = gaussian_planes(1, 200000, random);
-    CPPUNIT_ASSERT(find_bursts(y.in(), y.length()).empty());
-    const std::vector<sample_run> sent{
-        {0, 40}, {5000, 5010}, {90000, 110000}, {199900, 200000}};
-    for (const sample_run& run : sent)
-        for (size_t t = run.first; t < run.end; ++t)
-            y[0][t] *= 20;
-    const auto found = find_bursts(y.in(), y.length());
-    CPPUNIT_ASSERT_EQUAL(sent.size(), found.size());
-    for (size_t i = 0; i < sent.size(); ++i) {
-        CPPUNIT_ASSERT_DOUBLES_EQUAL(sent[i].first, found[i].first, 2);
-        CPPUNIT_ASSERT_DOUBLES_EQUAL(sent[i].end, found[i].end, 2);
     }
 }
 

@@ -39,10 +39,35 @@ struct front_end_findings {
     std::vector<antenna_step> antennas;         ///< one for each; zeros if all in step
 };
 
+/// What interference_canceller has done to 4096 samples. Powers are on each antenna,
+/// relative to full scale.
+struct canceller_status {
+    std::int64_t sample = 0; ///< the first of them
+    double input_db = 0;
+    double output_db = 0; ///< of the first output
+    double noise_db = 0;
+    double limit_db = 0;       ///< a source with more power than this is an interferer
+    bool signal_known = false; ///< whether that limit comes from a clean stretch
+    int removed = 0;           ///< sources
+    bool moving = false;       ///< whether they moved too fast for a fixed filter
+
+    /// Whether it has removed a source by the threshold, and can see no other. That is
+    /// right for a signal under the noise, or with no antenna to spare for measuring the
+    /// noise. Otherwise it has removed the signal.
+    bool nothing_left = false;
+
+    /// That in a sentence, with what to do; empty unless nothing_left.
+    NONCOHERENT_API std::string warning() const;
+};
+
 /// What interference_canceller makes of [antenna][sample]: [output][sample], as long as
 /// the input and not delayed.
-NONCOHERENT_API sample_array cancel_interference(const sample_view& samples,
-                                                 int num_outputs = 1,
-                                                 double threshold_db = 25);
+/// \param history  if given, gets each status in turn
+NONCOHERENT_API sample_array
+cancel_interference(const sample_view& samples,
+                    int num_outputs = 1,
+                    double threshold_db = 25,
+                    std::int64_t clean_samples = 0,
+                    std::vector<canceller_status>* history = nullptr);
 
 } // namespace gr::noncoherent

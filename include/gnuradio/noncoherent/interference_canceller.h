@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/noncoherent/api.h>
+#include <gnuradio/noncoherent/front_end.h>
 
 #include <memory>
 
@@ -10,11 +10,14 @@ namespace gr::noncoherent {
 
 /// Removes strong interferers from N antennas, and gives the strongest of what remains.
 /// It needs no pilots and no calibration, so it serves any waveform, and it passes the
-/// signal whether or not an interferer is there. Its filters undo echoes and skew.
+/// signal whether or not an interferer is there. Its filters undo echoes and skew,
+/// and follow motion.
 ///
 /// In: N ports of complex samples, from antennas on one clock and with noise of about one
 /// level. Out: `num_outputs` ports at the same rate, strongest first, each with the noise
 /// of one antenna.
+/// Messages out, "telemetry": a dictionary with the members of canceller_status, for
+/// every 4096 samples. The log warns when it may be removing the signal itself.
 ///
 /// Its delay is 0: output k belongs to input k, and port 0's tags go to the same samples
 /// of every output. An output appears once the input is at most latency() samples ahead,
@@ -30,7 +33,22 @@ public:
     /// \param threshold_db  a source whose power on each antenna is more than this over
     ///                      the noise is an interferer; 3 to 90. Set it above the
     ///                      signal's SNR
-    static sptr make(int num_antennas, int num_outputs = 1, double threshold_db = 25);
+    /// \param clean_samples  if not 0, the stream starts with so many samples of the
+    ///                      signal without an interferer; see learn_signal()
+    static sptr make(int num_antennas,
+                     int num_outputs = 1,
+                     double threshold_db = 25,
+                     std::int64_t clean_samples = 0);
+
+    /// Goes by this threshold from now on, and forgets what learn_signal() has learnt.
+    virtual void set_threshold_db(double threshold_db) = 0;
+
+    /// Says that the next `samples` hold the signal and no interferer. From then on,
+    /// whatever is 6 dB stronger than they were is an interferer, whatever the threshold.
+    virtual void learn_signal(std::int64_t samples) = 0;
+
+    /// The latest.
+    virtual canceller_status status() const = 0;
 
     virtual int latency() const = 0;
 };

@@ -38,6 +38,9 @@ public:
 
     const std::vector<subband_beams>& subbands() const { return d_subbands; }
 
+    /// The frame, or its strongest modes if it has more planes than max_dimensions.
+    input_planes inputs() const { return d_inputs; }
+
     /// The frame on the beams: [mode][symbol][carrier].
     input_planes modes() const { return d_modes.in(); }
 

@@ -26,6 +26,9 @@ public:
     /// demodulator then has, in which the estimate's error counts as noise.
     double acquire();
 
+    /// Whether the estimate found it best to average over only a few rows of tiles.
+    bool moves() const { return d_window.rows <= 2 && d_layout.rows() > 6; }
+
     /// Takes the soft symbols of a coherent pass, and corrects the common phases.
     void take_symbols(const tile_demodulator& demodulator);
 

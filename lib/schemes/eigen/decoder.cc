@@ -3,6 +3,7 @@
 #include "schemes/repeat_snr.h"
 
 #include <algorithm>
+#include <cmath>
 #include <complex>
 #include <numeric>
 
@@ -17,6 +18,10 @@ constexpr int max_retrainings = 3;
 /// Coherent demodulation is tried if a channel estimate from the known symbols alone
 /// keeps this share of the SNR. Soft symbols win back much of the rest.
 constexpr double least_coherence = 0.5;
+
+/// Beams that move start with about half the SNR that they end with. With less than this
+/// share of the fixed beams', the channel is too fast for the known symbols.
+constexpr double least_moving_share = 0.1;
 
 /// Above this SNR, what echoes change between a tile's carriers can pass for noise.
 constexpr double snr_limited_by_tiles = 20;
@@ -66,14 +71,13 @@ frame_result eigen_decoder::decode(input_planes frame, bool hurry)
     return frame_result({d_user.result(snr)});
 }
 
-/// One turn of the turbo loop.
-void eigen_decoder::iterate()
+/// One turn of the turbo loop: a coherent one, if it is given metrics.
+void eigen_decoder::iterate(const cfloat* metrics)
 {
     if (d_user.started())
         d_user.feed_back(d_demodulator.priors());
-    if (d_coherent)
-        d_demodulator.demodulate_coherently(d_tracker->metrics(),
-                                            d_layout.background().data());
+    if (metrics)
+        d_demodulator.demodulate_coherently(metrics, d_layout.background().data());
     else
         d_demodulator.demodulate();
     d_user.iterate(d_demodulator.extrinsic());
@@ -87,18 +91,28 @@ bool eigen_decoder::retraining_is_due(int retrainings) const
            d_user.slower_than(retraining_pace);
 }
 
-/// Runs the loop on the tracker's channel, if that is good enough, until it gets no
-/// further. Returns whether that is the end of the frame.
+/// Runs the loop on beams that move, or on the tracker's channel, if either is good
+/// enough, until it gets no further. Returns whether that is the end of the frame.
 bool eigen_decoder::decode_coherently(double snr)
 {
     if (!d_tracker)
         d_tracker.emplace(d_layout, d_beams);
-    d_coherent = d_tracker->acquire() > least_coherence * snr;
+    if (!d_moving)
+        d_moving.emplace(d_layout);
+    const double steady = d_tracker->acquire(),
+                 moving = d_moving->acquire(d_beams.inputs());
+    const double gain =
+        information(d_moving->metrics()) - information(d_tracker->metrics());
+    if ((gain > 0 || d_tracker->moves()) && moving > least_moving_share * snr) {
+        decode_in_motion();
+        return true;
+    }
+    d_coherent = steady > least_coherence * snr;
     if (!d_coherent)
         return false;
     d_user.forget_progress();
-    iterate();
-    for (int retrainings = 0; !d_user.finished(); iterate()) {
+    iterate(d_tracker->metrics());
+    for (int retrainings = 0; !d_user.finished(); iterate(d_tracker->metrics())) {
         d_tracker->take_symbols(d_demodulator);
         if (retraining_is_due(retrainings)) {
             d_beams.retrain(d_tracker->symbols(), d_demodulator);
@@ -109,6 +123,42 @@ bool eigen_decoder::decode_coherently(double snr)
     }
     d_coherent = d_user.decoded() || d_user.out_of_iterations();
     return d_coherent;
+}
+
+/// The bits for each symbol that coherent metrics carry. It is measured on the first
+/// symbol of each tile, which is known, and which no estimate of its own channel has
+/// used.
+double eigen_decoder::information(const cfloat* metrics) const
+{
+    const auto positions = d_layout.data_positions();
+    const int order = d_layout.order();
+    const cfloat step = phasor(1.0 / order);
+    double doubt = 0;
+    for (size_t i = 0; i < positions.size(); i += d_layout.tile_size()) {
+        cfloat metric =
+            std::conj(d_layout.background()[positions[i]]) * metrics[positions[i]];
+        const float right = metric.real();
+        float odds = 1;
+        for (int point = 1; point < order; ++point)
+            odds += std::exp(std::min((metric *= step).real() - right, 10.0f));
+        doubt += std::log2(odds);
+    }
+    return std::log2(order) - doubt * d_layout.tile_size() / positions.size();
+}
+
+void eigen_decoder::decode_in_motion()
+{
+    d_coherent = true;
+    d_user.forget_progress();
+    iterate(d_moving->metrics());
+    // New beams cost several iterations, and gain less each time. So each waits longer.
+    for (int turn = 1, due = 1; !d_user.finished(); ++turn) {
+        if (turn == due) {
+            d_moving->refine(d_demodulator);
+            due += 1 + turn / 2;
+        }
+        iterate(d_moving->metrics());
+    }
 }
 
 /// Each mode's signal over its noise and interference, as the mean over the band.

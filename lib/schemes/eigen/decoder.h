@@ -3,6 +3,7 @@
 
 #include "schemes/eigen/beams.h"
 #include "schemes/eigen/channel_tracker.h"
+#include "schemes/eigen/moving_beams.h"
 #include "schemes/user_decoder.h"
 
 #include <optional>
@@ -19,7 +20,8 @@ struct eigen_options {
 /// The eigen receiver from a frame's symbols to its content: beams, and the turbo loop
 /// between tile demodulator and channel decoder. It estimates noise and mode powers from
 /// the frame itself, and takes any number of antennas. A frame that is slow to decode is
-/// demodulated coherently, if its channel is steady enough to follow.
+/// demodulated coherently, if its channel can be followed: on the same beams, or on
+/// beams that move.
 class eigen_decoder final : public frame_decoder
 {
 public:
@@ -32,9 +34,11 @@ public:
     void draw(input_planes frame, dictionary& picture) const override;
 
 private:
-    void iterate();
+    void iterate(const cfloat* metrics = nullptr);
     bool retraining_is_due(int retrainings) const;
     bool decode_coherently(double snr);
+    double information(const cfloat* metrics) const;
+    void decode_in_motion();
     std::vector<double> mode_snr() const;
     std::vector<cfloat> phase_steps(input_planes planes) const;
 
@@ -44,6 +48,7 @@ private:
     tile_demodulator d_demodulator;
     user_decoder d_user;
     std::optional<channel_tracker> d_tracker; ///< made when a frame first needs it
+    std::optional<moving_beams> d_moving;     ///< likewise
     std::vector<double> d_mode_snr;
     bool d_coherent = false; ///< whether the last frame ended so
 };

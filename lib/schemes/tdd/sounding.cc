@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ofdm/synchronizer.h"
 #include "schemes/tdd/encoder.h"
 #include "schemes/tdd/training_fit.h"
 #include "support/require.h"
+#include "sync/synchronizer.h"
 
 #include <gnuradio/noncoherent/tdd_sounding.h>
 

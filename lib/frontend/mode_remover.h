@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frontend/spectrogram.h"
+
+#include <cstddef>
+
+namespace gr::noncoherent {
+
+/// Removes whatever stands over the wanted signal, at whichever times and frequencies and
+/// from whichever directions it does so. That serves moving interferers, bursts, pulses
+/// and chirps alike. They differ only in the resolution that suits them, which it finds
+/// by trial.
+class mode_remover
+{
+public:
+    struct outcome {
+        size_t window = 0; ///< of the first pass; 0 if nothing was removed
+        size_t modes = 0;  ///< the most that were nulled at one place
+
+        /// For each `hop` samples, the share that was cut out with no antenna to spare.
+        std::vector<float> erased = {};
+        size_t hop = 1;
+    };
+
+    /// @param window  where the trials start. It suits echoes of a few hundredths of it,
+    ///                that turn by a hundredth of a cycle in it
+    explicit mode_remover(size_t window) : d_first_window(window) {}
+
+    /// Cleans `x` in place.
+    /// @param wanted  the power of the signal and the noise, summed over the planes
+    outcome clean(plane_buffer& x, double wanted);
+
+private:
+    struct pass {
+        resolution chosen;
+        size_t modes;
+        std::vector<float> removed = {}; ///< as spectrogram::shrink() says
+        double merit = 0;
+    };
+
+    pass run(input_planes y, size_t length, pass plan);
+    pass choose(const plane_buffer& x);
+
+    size_t d_first_window;
+    double d_wanted = 0;
+    bool d_spare = false; ///< whether a dimension would be left beside the strongest
+    spectrogram d_spectrogram;
+    plane_buffer d_output;
+};
+
+} // namespace gr::noncoherent
