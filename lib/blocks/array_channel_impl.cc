@@ -47,6 +47,12 @@ public:
         d_model.set_angle(emitter, angle);
     }
 
+    void set_speed(int emitter, double speed_kmh) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_model.set_speed(emitter, speed_kmh);
+    }
+
     std::vector<gr_complex> antenna_gains() const override
     {
         return d_model.antenna_gains();

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/array_model.h"
+#include "channel/units.h"
 #include "kernels/matrix.h"
 #include "support/require.h"
 
@@ -16,6 +17,12 @@ namespace {
 
 constexpr size_t piece_samples =
     2048; // of all sources and antennas, it stays in the cache
+
+/// The most that a path turns in a segment, in radians. A chord of that angle strays from
+/// its arc by at most a^2 / 8, which is -74 dB. The ripple at the segments' rate, which
+/// no smooth null could follow, is a^2 / sqrt(720) r.m.s., or -84 dB.
+constexpr double segment_angle = 0.04;
+constexpr double longest_segment = piece_samples;
 
 void require_one_each(const std::string& name, size_t values, size_t antennas)
 {
@@ -51,7 +58,9 @@ double noise_power(const waveform_settings& format, double signal_power, double 
 
 array_model::array_model(const waveform_settings& format, const channel_settings& s)
     : d_signal_power(in_range("signal_power", s.signal_power, 1e-18, 1e18)),
-      d_format(format)
+      d_format(format),
+      d_sample_rate(in_range("sample_rate", s.sample_rate, 0, 1e12)),
+      d_frequency(in_range("frequency", s.frequency, 0, 1e12))
 {
     require_range("spacing", s.spacing, 0, 1000);
     require_range("the number of emitters", s.emitters.size(), 1, 64);
@@ -96,8 +105,7 @@ void array_model::add_emitter(const emitter& e,
 
     for (int antenna = 0; antenna < e.antennas; ++antenna) {
         signal_source generate = make_interferer(e, format, generator(seeds.next()));
-        multipath paths(e, format, d_gains.size(), settings.spacing,
-                        generator(seeds.next()), settings.skews, settings.unscaled);
+        multipath paths(e, format, settings, generator(seeds.next()));
         const transmit_chain chain(e, mean_power, keying, generator(radio_seeds.next()));
         oscillator stream(chain, carrier, e.clock_ppm, paths.lookahead());
         std::vector<cfloat> history(paths.memory() + paths.lookahead());
@@ -109,12 +117,7 @@ void array_model::add_emitter(const emitter& e,
                              mean_power, 0, std::move(history)});
     }
     set_power(index, e.power_db);
-    if (e.doppler > 0) {
-        // No path turns by more than a hundredth of a radian in a hold.
-        d_fading = true;
-        d_hold = std::clamp<double>(0.01 * format.fft_size / (two_pi * e.doppler), 4,
-                                    std::max<uint64_t>(4, d_hold));
-    }
+    set_doppler(index, doppler_turns(e, format.fft_size, d_sample_rate, d_frequency));
 }
 
 void array_model::require_emitter(int emitter) const
@@ -147,24 +150,111 @@ void array_model::set_angle(int emitter, double degrees)
     d_stale = true;
 }
 
-void array_model::renew_weights()
+void array_model::set_doppler(int emitter, double turns)
+{
+    require_emitter(emitter);
+    for (auto& s : d_sources)
+        if (s.emitter == emitter && s.doppler != turns) {
+            end_segment_now();
+            s.doppler = turns;
+        }
+}
+
+void array_model::set_speed(int index, double kmh)
+{
+    emitter moving;
+    moving.speed_kmh = kmh;
+    set_doppler(index,
+                doppler_turns(moving, d_format.fft_size, d_sample_rate, d_frequency));
+}
+
+std::vector<cdouble> array_model::response(size_t antenna,
+                                           double time,
+                                           const std::vector<double>& frequencies) const
+{
+    const source& s = d_sources[antenna];
+    multipath moved = s.paths;
+    moved.move(s.doppler * time);
+    std::vector<cdouble> gains = moved.response(frequencies);
+    for (size_t i = 0; i < gains.size(); ++i)
+        gains[i] *= cdouble(d_gains[i % d_gains.size()]) * s.amplitude;
+    return gains;
+}
+
+/// Where the paths now stand.
+std::vector<cfloat> array_model::weights() const
 {
     size_t all_taps = 0;
     for (const auto& s : d_sources)
         all_taps += s.paths.delays().size();
-    d_weights.resize(d_gains.size() * all_taps);
+    std::vector<cfloat> all(d_gains.size() * all_taps);
 
     size_t first = 0;
     for (const auto& s : d_sources) {
-        const auto h = s.paths.taps(d_position - d_position % d_hold + d_hold / 2.0);
+        const auto h = s.paths.taps();
         const size_t taps = s.paths.delays().size();
         for (size_t n = 0; n < d_gains.size(); ++n)
             for (size_t tap = 0; tap < taps; ++tap)
-                d_weights[n * all_taps + first + tap] =
+                all[n * all_taps + first + tap] =
                     std::conj(d_gains[n] * cfloat(h[n * taps + tap] * s.amplitude));
         first += taps;
     }
-    d_stale = false;
+    return all;
+}
+
+/// The next segment starts with the weights at which the last one ended.
+void array_model::begin_segment()
+{
+    double fastest = 0;
+    for (const auto& s : d_sources)
+        fastest = std::max(fastest, s.doppler);
+    const double length = fastest == 0
+                              ? longest_segment
+                              : std::clamp(std::floor(segment_angle / (two_pi * fastest)),
+                                           1.0, longest_segment);
+    d_segment_start = d_position;
+    d_segment_end = d_position + static_cast<uint64_t>(length);
+    for (auto& s : d_sources)
+        if (s.doppler > 0)
+            s.paths.move(s.doppler * length);
+
+    d_weights = d_end_weights;
+    d_slopes.clear();
+    if (fastest == 0)
+        return;
+    d_end_weights = weights();
+    for (size_t i = 0; i < d_weights.size(); ++i)
+        d_slopes.push_back((d_end_weights[i] - d_weights[i]) /
+                           static_cast<float>(length));
+}
+
+/// Ends the segment early, at the weights that it has reached.
+void array_model::end_segment_now()
+{
+    if (d_position == d_segment_end)
+        return;
+    const auto early = static_cast<double>(d_segment_end - d_position);
+    for (auto& s : d_sources)
+        if (s.doppler > 0)
+            s.paths.move(-s.doppler * early);
+    const auto elapsed = static_cast<float>(d_position - d_segment_start);
+    for (size_t i = 0; i < d_slopes.size(); ++i)
+        d_end_weights[i] = d_weights[i] + d_slopes[i] * elapsed;
+    d_segment_end = d_position;
+}
+
+/// Adds what the taps have moved since the segment began.
+void array_model::add_change(input_planes delayed, const region& where, output_planes out)
+{
+    kernels::project(delayed, d_slopes, where, d_change.out());
+    const auto elapsed = static_cast<int>(d_position - d_segment_start);
+    const auto count = static_cast<int>(where.columns);
+    for (size_t n = 0; n < out.size(); ++n) {
+        const cfloat* change = d_change[n] + where.offset;
+        cfloat* to = out[n] + where.offset;
+        for (int i = 0; i < count; ++i)
+            to[i] += change[i] * static_cast<float>(elapsed + i);
+    }
 }
 
 /// The filters are one matrix product: every delayed copy of every source is an input.
@@ -183,14 +273,21 @@ void array_model::mix(size_t count, output_planes out, bool inputs_started)
             delayed.push_back(s.history.data() + s.paths.memory() - delay);
     }
 
+    d_change.resize(out.size(), count);
     for (size_t done = 0; done < count;) {
-        if (d_stale || (d_fading && d_position % d_hold == 0))
-            renew_weights();
-        const size_t held =
-            std::min<uint64_t>(count - done, d_hold - d_position % d_hold);
-        kernels::project(delayed, d_weights, {done, held}, out);
-        done += held;
-        d_position += held;
+        if (std::exchange(d_stale, false)) {
+            end_segment_now();
+            d_end_weights = weights();
+        }
+        if (d_position == d_segment_end)
+            begin_segment();
+        const region part{done,
+                          std::min<uint64_t>(count - done, d_segment_end - d_position)};
+        kernels::project(delayed, d_weights, part, out);
+        if (!d_slopes.empty())
+            add_change(delayed, part, out);
+        done += part.columns;
+        d_position += part.columns;
     }
 }
 

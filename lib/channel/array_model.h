@@ -46,9 +46,18 @@ public:
     /// Each antenna's gain and phase error.
     const std::vector<cfloat>& antenna_gains() const { return d_gains; }
 
+    /// [frequency][antenna] of one transmit antenna, counted over all emitters, at a time
+    /// in samples. Frequencies are in turns per sample. Call it before anything is read.
+    std::vector<cdouble>
+    response(size_t antenna, double time, const std::vector<double>& frequencies) const;
+
     void set_snr(double db);
     void set_power(int emitter, double db);
     void set_angle(int emitter, double degrees);
+
+    /// The paths go on from where they are, with no step. `turns` is per sample.
+    void set_doppler(int emitter, double turns);
+    void set_speed(int emitter, double kmh);
 
 private:
     struct source {
@@ -61,6 +70,7 @@ private:
         double amplitude;
         /// The paths' memory, the current piece, and the paths' lookahead.
         std::vector<cfloat> history;
+        double doppler = 0; ///< turns per sample
     };
 
     void add_emitter(const emitter& e,
@@ -69,23 +79,34 @@ private:
                      generator& seeds,
                      generator radio_seeds);
     void require_emitter(int emitter) const;
-    void renew_weights();
+    std::vector<cfloat> weights() const;
+    void begin_segment();
+    void end_segment_now();
+    void add_change(input_planes delayed, const region& where, output_planes out);
     void mix(size_t count, output_planes out, bool inputs_started);
     void hear_before_start();
 
     double d_signal_power;
     waveform_settings d_format;
     float d_noise_power = 0;
-    uint64_t d_hold = 2048; ///< samples for which the taps stay the same
+    double d_sample_rate;
+    double d_frequency;
     uint64_t d_position = 0;
-    bool d_fading = false;
     bool d_stale = true;
     size_t d_longest_lag = 0;
     std::vector<antenna_chain> d_chains;
     std::vector<source> d_sources;
     std::vector<size_t> d_inputs;
     std::vector<cfloat> d_gains;
+
+    // Within a segment of time, each tap moves along a straight line between its exact
+    // values at the two ends. The sources' paths stand at the later end.
+    uint64_t d_segment_start = 0;
+    uint64_t d_segment_end = 0;
     std::vector<cfloat> d_weights; ///< [antenna][tap of any source], conjugated
+    std::vector<cfloat> d_end_weights;
+    std::vector<cfloat> d_slopes; ///< per sample; empty while nothing moves
+    plane_buffer d_change;
 };
 
 } // namespace gr::noncoherent

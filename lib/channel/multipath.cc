@@ -2,12 +2,14 @@
 #include "channel/multipath.h"
 #include "channel/interferers.h"
 #include "channel/interpolator.h"
+#include "channel/units.h"
 #include "support/require.h"
 
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <set>
+#include <utility>
 
 namespace gr::noncoherent {
 
@@ -15,6 +17,10 @@ namespace {
 
 /// Enough for the sum of a cluster's rays to fade as a Gaussian does.
 constexpr size_t rays_per_cluster = 64;
+
+/// A channel that starts still is scaled for the place where it stands. That scale fades
+/// out over so many wavelengths, in which Clarke's correlation falls only to 0.9.
+constexpr double still_reach = 0.1;
 
 void require_cluster(const cluster& c)
 {
@@ -26,6 +32,7 @@ void require_cluster(const cluster& c)
     require_range("a cluster's power_db", c.power_db, -100, 100);
     require_range("fine_delay", c.fine_delay, 0, 1);
     require_range("direct_share", c.direct_share, 0, 1);
+    require_range("direct_doppler", c.direct_doppler, -1, 1);
 }
 
 /// The taps at which a cluster has rays. With rays between samples, all count as one.
@@ -60,53 +67,61 @@ double draw_echo_delay(const cluster& c, generator& random)
            std::log1p(random.uniform() * std::expm1(-c.max_delay / c.delay_spread));
 }
 
+/// A ray's direction, in degrees from its cluster's.
+double draw_deviation(const cluster& c, generator& random)
+{
+    if (c.all_round)
+        return 360 * random.uniform();
+    const double side = random.below(2) == 0 ? -1 : 1;
+    return side * random.exponential() * c.angle_spread / 2;
+}
+
 } // namespace
 
 multipath::multipath(const emitter& source,
                      const waveform_settings& format,
-                     size_t antennas,
-                     double spacing,
-                     generator random,
-                     const std::vector<double>& skews,
-                     bool unscaled)
-    : d_antennas(antennas), d_spacing(spacing), d_unscaled(unscaled)
+                     const channel_settings& settings,
+                     generator random)
+    : d_antennas(settings.num_antennas),
+      d_spacing(settings.spacing),
+      d_unscaled(settings.unscaled)
 {
     require_range("the number of clusters", source.clusters.size(), 1, 64);
-    require_range("doppler", source.doppler, 0, 1);
     std::for_each(source.clusters.begin(), source.clusters.end(), require_cluster);
-    for (const double skew : skews)
+    for (const double skew : settings.skews)
         require_range("a skew", skew, -64, 64);
-    draw_rays(source, format.fft_size, random);
-    place_taps(skews);
+    draw_rays(source, settings.sample_rate, random);
+    place_taps(settings.skews);
 
-    if (source.doppler == 0)
+    const bool still = doppler_turns(source, format.fft_size, settings.sample_rate,
+                                     settings.frequency) == 0;
+    if (still && !d_unscaled)
         for (const double frequency : emitter_band(source, format))
             d_band.push_back((source.carrier_offset + frequency) / format.fft_size);
     set_angle(source.clusters[0].angle);
 }
 
-void multipath::draw_rays(const emitter& source, int fft_size, generator& random)
+void multipath::draw_rays(const emitter& source, double sample_rate, generator& random)
 {
     // Each cluster's rays add up to this many times its power.
     const double weight = rays_per_tap(source.clusters[0]);
     for (const auto& c : source.clusters) {
         const auto profile = exponential_profile(c);
         const size_t rays = rays_per_tap(c);
-        const double first = c.delay + c.fine_delay;
+        const double first = first_delay(c, sample_rate);
         const double angle = c.angle - source.clusters[0].angle;
         const double scattered = (1 - c.direct_share) * weight / rays;
         for (size_t i = 0; scattered > 0 && i < profile.size() * rays; ++i) {
             const size_t tap = i / rays;
-            const double side = random.below(2) == 0 ? -1 : 1;
+            const double deviation = draw_deviation(c, random);
             d_rays.push_back(
                 {first + (c.between_samples ? draw_echo_delay(c, random) : tap),
-                 angle + side * random.exponential() * c.angle_spread / 2,
-                 source.doppler / fft_size * std::cos(two_pi * random.uniform()),
+                 angle + deviation, std::cos(two_pi * random.uniform()),
                  random.gaussian() * std::sqrt(profile[tap] * scattered)});
         }
         const double power = weight * from_db(c.power_db);
         if (c.direct_share > 0)
-            d_rays.push_back({first, angle, 0,
+            d_rays.push_back({first, angle, c.direct_doppler,
                               std::polar(std::sqrt(c.direct_share * power),
                                          two_pi * random.uniform())});
         d_expected_power += power;
@@ -115,11 +130,15 @@ void multipath::draw_rays(const emitter& source, int fft_size, generator& random
 
 void multipath::place_taps(const std::vector<double>& skews)
 {
+    for (size_t end = 1; end <= d_rays.size(); ++end)
+        if (end == d_rays.size() || d_rays[end].delay != d_rays[end - 1].delay)
+            d_ends.push_back(end);
+
     std::set<int> delays;
     std::vector<int> firsts;
-    for (const auto& r : d_rays)
+    for (const size_t end : d_ends)
         for (size_t n = 0; n < d_antennas; ++n) {
-            const double delay = r.delay + (skews.empty() ? 0 : skews[n]);
+            const double delay = d_rays[end - 1].delay + (skews.empty() ? 0 : skews[n]);
             const int whole = static_cast<int>(std::ceil(delay));
             std::optional<int> phase;
             if (delay != whole)
@@ -148,41 +167,43 @@ void multipath::set_angle(double degrees)
             d_responses.push_back(r.gain * std::polar(1.0, two_pi * step * n));
         power += std::norm(r.gain);
     }
-    if (d_unscaled)
-        power = d_expected_power;
-    else if (!d_band.empty())
-        power = realised_power();
-    const double scale = 1 / std::sqrt(power);
+    const double scale = 1 / std::sqrt(d_unscaled ? d_expected_power : power);
     for (auto& response : d_responses)
         response *= scale;
+
+    if (d_band.empty() || d_distance != 0)
+        return;
+    double realised = 0;
+    for (const cdouble gain : response(d_band))
+        realised += std::norm(gain) / (d_band.size() * d_antennas);
+    d_still_gain /= std::sqrt(realised);
 }
 
-double multipath::realised_power() const
+void multipath::move(double wavelengths)
 {
-    const auto h = taps(0);
-    std::vector<cdouble> turns(d_delays.size());
-    double sum = 0;
-    for (const double frequency : d_band) {
-        for (size_t tap = 0; tap < turns.size(); ++tap)
-            turns[tap] = std::polar(1.0, -two_pi * frequency * d_delays[tap]);
-        for (size_t n = 0; n < d_antennas; ++n) {
-            cdouble response = 0;
-            for (size_t tap = 0; tap < turns.size(); ++tap)
-                response += h[n * turns.size() + tap] * turns[tap];
-            sum += std::norm(response);
-        }
-    }
-    return sum / (d_band.size() * d_antennas);
+    // At a steady speed every move is the same, and costs no sine. The products' rounding
+    // adds up to a part in a million after 10^10 moves.
+    if (std::exchange(d_stride, wavelengths) != wavelengths)
+        for (ray& r : d_rays)
+            r.step = std::polar(1.0, two_pi * r.doppler * wavelengths);
+    for (ray& r : d_rays)
+        r.turn *= r.step;
+    d_distance += wavelengths;
 }
 
-std::vector<cdouble> multipath::taps(double time) const
+std::vector<cdouble> multipath::taps() const
 {
+    const double scale =
+        std::lerp(d_still_gain, 1.0, std::min(1.0, d_distance / still_reach));
     std::vector<cdouble> h(d_antennas * d_delays.size());
-    for (size_t r = 0; r < d_rays.size(); ++r) {
-        const cdouble turn = std::polar(1.0, two_pi * d_rays[r].doppler * time);
+    for (size_t run = 0, begin = 0; run < d_ends.size(); begin = d_ends[run++])
         for (size_t n = 0; n < d_antennas; ++n) {
-            const auto& [tap, phase] = d_arrivals[r * d_antennas + n];
-            const cdouble gain = turn * d_responses[r * d_antennas + n];
+            cdouble gain = 0;
+            for (size_t r = begin; r < d_ends[run]; ++r)
+                gain += d_rays[r].turn * d_responses[r * d_antennas + n];
+            gain *= scale;
+
+            const auto& [tap, phase] = d_arrivals[run * d_antennas + n];
             cdouble* to = &h[n * d_delays.size() + tap];
             if (!phase) {
                 *to += gain;
@@ -192,8 +213,25 @@ std::vector<cdouble> multipath::taps(double time) const
             for (auto weight = pulse.rbegin(); weight != pulse.rend(); ++weight)
                 *to++ += gain * static_cast<double>(weight->real());
         }
-    }
     return h;
+}
+
+std::vector<cdouble> multipath::response(const std::vector<double>& frequencies) const
+{
+    const auto h = taps();
+    std::vector<cdouble> gains(frequencies.size() * d_antennas);
+    for (size_t k = 0; k < frequencies.size(); ++k) {
+        const double angle = -two_pi * frequencies[k];
+        const cdouble step = std::polar(1.0, angle);
+        cdouble turn;
+        for (size_t tap = 0; tap < d_delays.size(); ++tap) {
+            const bool next = tap > 0 && d_delays[tap] == d_delays[tap - 1] + 1;
+            turn = next ? turn * step : std::polar(1.0, angle * d_delays[tap]);
+            for (size_t n = 0; n < d_antennas; ++n)
+                gains[k * d_antennas + n] += h[n * d_delays.size() + tap] * turn;
+        }
+    }
+    return gains;
 }
 
 } // namespace gr::noncoherent

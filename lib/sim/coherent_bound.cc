@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/array_model.h"
 #include "channel/interferers.h"
-#include "sim/air.h"
 #include "support/require.h"
 
 #include <gnuradio/noncoherent/coherent_bound.h>
@@ -28,40 +28,17 @@ channel_settings paths_alone(const channel_settings& channel)
     bare.seed = channel.seed;
     bare.unscaled = channel.unscaled;
     bare.skews = channel.skews;
+    bare.sample_rate = channel.sample_rate;
+    bare.frequency = channel.frequency;
     for (const emitter& source : channel.emitters) {
         require_choice("kind", source.kind, {"input", "link", "noise"});
         require_range("an emitter's antennas", source.antennas, 1, 1);
-        bare.emitters.push_back(
-            {"input", source.power_db, source.clusters, source.doppler});
+        emitter fed{"input", source.power_db, source.clusters, source.doppler};
+        fed.doppler_hz = source.doppler_hz;
+        fed.speed_kmh = source.speed_kmh;
+        bare.emitters.push_back(fed);
     }
     return bare;
-}
-
-/// What the array hears of one emitter on each used subcarrier, as an impulse shows it.
-std::vector<array_response>
-sound(const waveform_settings& format, const channel_settings& paths, size_t source)
-{
-    // A delay between samples rings before its peak, and a skew may be negative.
-    constexpr size_t margin = 128;
-    int latest = 0;
-    for (const cluster& rays : paths.emitters[source].clusters)
-        latest = std::max(latest, rays.delay + rays.max_delay);
-    std::vector<std::vector<cfloat>> signals(paths.emitters.size());
-    signals[source].resize(margin + 1);
-    signals[source].back() = 1;
-    const plane_buffer heard =
-        through_channel(format, paths, signals, latest + 2 * margin);
-
-    std::vector<array_response> responses;
-    for (const double carrier : emitter_band({}, format)) {
-        array_response& gains = responses.emplace_back(heard.planes());
-        for (size_t t = 0; t < heard.length(); ++t) {
-            const cdouble turn = std::polar(1.0, -two_pi * carrier * t / format.fft_size);
-            for (size_t n = 0; n < gains.size(); ++n)
-                gains[n] += turn * cdouble(heard[n][t]);
-        }
-    }
-    return responses;
 }
 
 cdouble inner(const array_response& a, const array_response& b)
@@ -105,21 +82,39 @@ double qpsk_information(double sinr)
 
 } // namespace
 
+std::vector<double> coherent_bounds(const waveform& format,
+                                    const std::vector<double>& times,
+                                    const channel_settings& channel)
+{
+    const double noise = 1 / from_db(in_range("snr_db", channel.snr_db, -60, 200));
+    const array_model paths(format.settings(), paths_alone(channel));
+    std::vector<double> band = emitter_band({}, format.settings());
+    for (double& carrier : band)
+        carrier /= format.settings().fft_size;
+
+    std::vector<double> bounds;
+    bounds.reserve(times.size());
+    for (const double time : times) {
+        require_range("a time", time, 0, 1e15);
+        std::vector<std::vector<array_response>> by_carrier(band.size());
+        for (size_t source = 0; source < paths.inputs(); ++source) {
+            const std::vector<cdouble> gains = paths.response(source, time, band);
+            for (size_t k = 0; k < band.size(); ++k) {
+                const auto first = gains.begin() + k * channel.num_antennas;
+                by_carrier[k].emplace_back(first, first + channel.num_antennas);
+            }
+        }
+        double sum = 0;
+        for (const auto& sources : by_carrier)
+            sum += qpsk_information(best_sinr(sources, noise));
+        bounds.push_back(sum / band.size());
+    }
+    return bounds;
+}
+
 double coherent_bound(const waveform& format, const channel_settings& channel)
 {
-    require_range("the number of emitters", channel.emitters.size(), 1, 64);
-    const double noise = 1 / from_db(in_range("snr_db", channel.snr_db, -60, 200));
-    const channel_settings paths = paths_alone(channel);
-    std::vector<std::vector<array_response>> by_carrier(format.settings().carriers);
-    for (size_t source = 0; source < paths.emitters.size(); ++source) {
-        const auto responses = sound(format.settings(), paths, source);
-        for (size_t k = 0; k < by_carrier.size(); ++k)
-            by_carrier[k].push_back(responses[k]);
-    }
-    double sum = 0;
-    for (const auto& sources : by_carrier)
-        sum += qpsk_information(best_sinr(sources, noise));
-    return sum / by_carrier.size();
+    return coherent_bounds(format, {0}, channel)[0];
 }
 
 } // namespace gr::noncoherent

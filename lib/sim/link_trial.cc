@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/link_trial.h"
 
+#include "channel/units.h"
 #include "sim/air.h"
 #include "support/require.h"
 
@@ -85,7 +86,7 @@ std::pair<trial_burst, plane_buffer> link_trial::send(generator& random)
     double delay = 0;
     for (const emitter& sender : d_channel.emitters)
         for (const cluster& paths : sender.clusters)
-            delay = std::max<double>(delay, paths.delay);
+            delay = std::max(delay, first_delay(paths, d_channel.sample_rate));
     trial_burst sent(d_transmitter, d_frames, delay, random);
     d_channel.seed = random.next();
     plane_buffer heard = through_channel(d_format.settings(), d_channel, sent.samples,

@@ -38,6 +38,10 @@ public:
 
     /// The antennas' gain and phase errors, with which a plot can be calibrated.
     virtual std::vector<gr_complex> antenna_gains() const = 0;
+
+    /// Replaces an emitter's Doppler. Its paths go on from where they are, with no step.
+    /// The settings must have a sample rate and a frequency.
+    virtual void set_speed(int emitter, double speed_kmh) = 0;
 };
 
 } // namespace gr::noncoherent

@@ -28,6 +28,15 @@ struct cluster {
     /// Echoes come at any delay, as they do in a room, and not only at whole samples.
     bool between_samples = false;
 
+    /// Added to `delay`, at the channel's sample rate; 0 to 0.001.
+    double delay_seconds = 0;
+
+    /// Echoes come evenly from every direction, whatever `angle_spread` is.
+    bool all_round = false;
+
+    /// The direct ray's Doppler shift as a share of the largest, -1 to 1.
+    double direct_doppler = 0;
+
     /// Sets `delay` and `fine_delay` to the whole part and the rest of 0 to 1,000,000.
     NONCOHERENT_API void set_delay(double samples);
 };
@@ -37,6 +46,24 @@ struct cluster {
 NONCOHERENT_API std::vector<cluster>
 room(const std::string& name, double angle = 0, double delay = 0);
 NONCOHERENT_API std::vector<std::string> room_names();
+
+/// The paths of a 3GPP delay profile: "EPA", "EVA" or "ETU" of TS 36.104, or "TDL-A" to
+/// "TDL-E" of TR 38.901. Each tap is a cluster. The channel needs a sample rate for them.
+///
+/// @param delay         of the first tap, in samples
+/// @param delay_spread  r.m.s., in seconds, to which the table is scaled. Without one,
+///                      EPA, EVA and ETU are as tabulated, and a TDL has 100 ns.
+/// @param angle_spread  of the echoes around `angle`, as a mast sees them. Without one
+///                      they come from all round, as in a street.
+NONCOHERENT_API std::vector<cluster> profile(const std::string& name,
+                                             double angle = 0,
+                                             double delay = 0,
+                                             std::optional<double> delay_spread = {},
+                                             std::optional<double> angle_spread = {});
+NONCOHERENT_API std::vector<std::string> profile_names();
+
+/// The largest Doppler shift in hertz, at 0 to 2000 km/h on a carrier of `frequency`.
+NONCOHERENT_API double doppler_shift(double speed_kmh, double frequency);
 
 /// A transmitter, and its paths to the array. Frequencies are in subcarrier spacings.
 struct emitter {
@@ -80,6 +107,10 @@ struct emitter {
 
     /// For "input": the mean square of its bursts, if that is not `signal_power`.
     std::optional<double> input_power{};
+
+    // Either of these may stand in place of `doppler`.
+    double doppler_hz = 0; ///< needs the channel's sample rate
+    double speed_kmh = 0;  ///< needs its sample rate and its frequency
 };
 
 /// A uniform linear array, and what it hears. docs/channel.md describes the model.
@@ -114,6 +145,10 @@ struct channel_settings {
     std::optional<double> backoff_db{};
     int adc_bits = 0; ///< for each of I and Q; 0 leaves the samples as they are
     double adc_headroom_db = 12; ///< where I and Q clip
+
+    // In hertz, or 0 if unknown. Only what is given in seconds, hertz or km/h needs them.
+    double sample_rate = 0;
+    double frequency = 0; ///< of the carrier
 };
 
 } // namespace gr::noncoherent

@@ -3,6 +3,8 @@
 
 #include <gnuradio/noncoherent/channel_settings.h>
 
+#include <vector>
+
 namespace gr::noncoherent {
 
 /// The bits, from 0 to 2, that a QPSK symbol carries to an ideal receiver: one that is
@@ -19,5 +21,11 @@ namespace gr::noncoherent {
 /// "input", "link" or "noise".
 NONCOHERENT_API double coherent_bound(const waveform& format,
                                       const channel_settings& channel);
+
+/// The same for a channel that fades: the bound at each of `times`, which are in samples
+/// from the start of its output. Leakage between subcarriers does not count.
+NONCOHERENT_API std::vector<double> coherent_bounds(const waveform& format,
+                                                    const std::vector<double>& times,
+                                                    const channel_settings& channel);
 
 } // namespace gr::noncoherent

@@ -40,6 +40,12 @@ struct air_settings {
 
     /// It starts as after hold_at(0), so that changes can be planned first.
     bool held = false;
+
+    /// Either may stand in place of `doppler`, and also moves each interferer that has no
+    /// motion of its own. Hertz, km/h and a profile's seconds are converted at the sample
+    /// rate and the frequency that each receiver is tuned to.
+    double doppler_hz = 0;
+    double speed_kmh = 0;
 };
 
 /// A radio on the air. This is the simulator's truth, which the radios do not know.
@@ -99,6 +105,10 @@ public:
 
     /// Stops, and frees the path. The radios wait for another air.
     virtual void close() = 0;
+
+    /// Changes the settings' speed_kmh. All paths go on from where they are, with no
+    /// step. Throws std::invalid_argument if the settings have a Doppler shift instead.
+    virtual void set_speed(double speed_kmh, moment at = {}, double over = 0) = 0;
 };
 
 } // namespace gr::noncoherent

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/units.h"
 #include "schemes/eigen/decoder.h"
 #include "sim/link_trial.h"
 #include "sim/trial_loop.h"
@@ -24,14 +25,21 @@ double mean_delay(const cluster& paths)
 }
 
 /// What a perfect synchroniser would say of the frame sent at `position`.
-detection
-true_detection(const waveform_settings& format, const emitter& sender, size_t position)
+detection true_detection(const waveform_settings& format,
+                         const channel_settings& channel,
+                         size_t position)
 {
+    const emitter& sender = channel.emitters[0];
     const double arrival = position / (1 + 1e-6 * sender.clock_ppm);
     const cluster& paths = sender.clusters[0];
+    int echoes = 0; // how long after the first ray they end
+    for (const cluster& each : sender.clusters) {
+        const auto first = static_cast<int>(first_delay(each, channel.sample_rate));
+        echoes = std::max(echoes, first + each.max_delay - paths.delay);
+    }
     const double window =
         arrival + paths.delay +
-        (std::min(paths.max_delay, format.cyclic_prefix) + format.cyclic_prefix) / 2.0;
+        (std::min(echoes, format.cyclic_prefix) + format.cyclic_prefix) / 2.0;
     return {arrival + mean_delay(paths), std::llround(window), sender.carrier_offset, 0,
             false};
 }
@@ -57,7 +65,7 @@ trial_score receive_informed(const waveform& format,
     for (size_t f = 0; f < sent.contents.size(); ++f) {
         demodulator.demodulate(
             view_of(heard),
-            true_detection(s, sender, sent.start + f * format.frame_samples()),
+            true_detection(s, channel, sent.start + f * format.frame_samples()),
             -1e-6 * sender.clock_ppm, format.frame_symbols(), symbols.out());
         score.add(decoder.decode(symbols.in(), false));
     }

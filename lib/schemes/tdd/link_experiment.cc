@@ -42,9 +42,11 @@ public:
           d_noise(channel.signal_power * s.fft_size / s.carriers /
                   from_db(channel.snr_db))
     {
+        channel_settings array{channel.num_antennas, channel.snr_db, {}, channel.spacing};
+        array.sample_rate = channel.sample_rate;
+        array.frequency = channel.frequency;
         for (const emitter& user : channel.emitters) {
-            d_paths.emplace_back(user, s, d_antennas, channel.spacing,
-                                 generator(random.next()));
+            d_paths.emplace_back(user, s, array, generator(random.next()));
             d_amplitudes.push_back(std::sqrt(from_db(user.power_db)));
         }
         const auto error = [&] {
@@ -98,7 +100,7 @@ private:
         size_t user, size_t m, cfloat gain, std::span<const cfloat> x, cfloat* y) const
     {
         const std::vector<int>& delays = d_paths[user].delays();
-        const std::vector<cdouble> taps = d_paths[user].taps(0);
+        const std::vector<cdouble> taps = d_paths[user].taps();
         for (size_t i = 0; i < delays.size(); ++i) {
             const size_t delay =
                 std::min(delays[i] + d_paths[user].lookahead(), x.size());

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "virtual_usrp/air/listener.h"
 
+#include "channel/units.h"
 #include "kernels/noise.h"
 #include "kernels/vectors.h"
 #include "support/generator.h"
@@ -28,14 +29,35 @@ uint64_t derived_seed(uint64_t seed, uint64_t purpose)
     return generator(seed ^ generator(purpose).next()).next();
 }
 
+/// The model takes 0 for unknown, and a digital shift can tune a radio to that or below.
+double carrier_of(const tuning& receiver)
+{
+    return std::max(1.0, std::abs(receiver.nominal_frequency));
+}
+
+/// An emitter that has no motion of its own takes the air's.
+emitter in_motion(emitter source, const air_settings& air, double speed_kmh)
+{
+    if (source.doppler == 0 && source.doppler_hz == 0 && source.speed_kmh == 0) {
+        source.doppler_hz = air.doppler_hz;
+        source.speed_kmh = speed_kmh;
+    }
+    return source;
+}
+
 array_model model_of(const air_settings& air,
-                     std::vector<emitter> emitters,
-                     size_t antennas,
+                     const std::vector<emitter>& emitters,
+                     const tuning& receiver,
+                     double speed_kmh,
                      uint64_t seed)
 {
     channel_settings settings;
-    settings.num_antennas = antennas;
-    settings.emitters = std::move(emitters);
+    settings.num_antennas = receiver.ports.size();
+    settings.emitters.clear();
+    for (const emitter& source : emitters)
+        settings.emitters.push_back(in_motion(source, air, speed_kmh));
+    settings.sample_rate = std::min(receiver.nominal_rate, fastest_on_air);
+    settings.frequency = carrier_of(receiver);
     settings.seed = seed;
     settings.unscaled = air.unscaled;
     return {waveform_settings(), settings};
@@ -71,12 +93,19 @@ size_t amplify(std::span<cfloat> samples, cfloat gain)
 
 void require_channel(const air_settings& settings)
 {
-    model_of(settings, {radio_emitter(settings, 0, 1)}, 1, 0);
+    // What is in range for this receiver is so for any that a virtual USRP can be.
+    tuning fastest;
+    fastest.nominal_rate = fastest_on_air;
+    fastest.ports = {0};
+    emitter radio = radio_emitter(settings, 0, 1);
+    radio.doppler_hz = settings.doppler_hz;
+    radio.speed_kmh = settings.speed_kmh;
+    model_of(settings, {radio}, fastest, settings.speed_kmh, 0);
     for (const emitter& interferer : settings.interferers)
         require(interferer.kind != "input",
                 "An interferer on the air cannot be an input: send it from a radio");
     if (!settings.interferers.empty())
-        model_of(settings, settings.interferers, 1, 0);
+        model_of(settings, settings.interferers, fastest, settings.speed_kmh, 0);
 }
 
 listener::listener(air_file& file, int slot, const air_settings& settings)
@@ -89,7 +118,7 @@ listener::listener(air_file& file, int slot, const air_settings& settings)
 {
 }
 
-bool listener::begin(int64_t step)
+bool listener::begin(int64_t step, double speed_kmh)
 {
     const tuning before =
         std::exchange(d_tuned, tuning(d_shared.receive, d_shared.crystal));
@@ -99,15 +128,32 @@ bool listener::begin(int64_t step)
     const size_t antennas = d_tuned.ports.size();
     if (antennas == 0)
         return false;
-    if (d_tuned.ports != before.ports && !d_settings.interferers.empty())
-        d_interferers = model_of(d_settings, d_settings.interferers, antennas,
+    const bool new_speed = std::exchange(d_speed_kmh, speed_kmh) != speed_kmh;
+    if ((d_tuned.ports != before.ports || d_tuned.nominal_rate != before.nominal_rate) &&
+        !d_settings.interferers.empty())
+        d_interferers = model_of(d_settings, d_settings.interferers, d_tuned, speed_kmh,
                                  derived_seed(d_seed, interferer_paths));
+    if (new_speed || d_tuned != before)
+        renew_dopplers();
 
     d_sum.resize(antennas, d_tuned.samples_in(step));
     d_part.resize(antennas, d_sum.length());
     for (cfloat* plane : d_sum.out())
         std::fill_n(plane, d_sum.length(), 0);
     return true;
+}
+
+void listener::renew_dopplers()
+{
+    const auto turns = [&](const emitter& source) {
+        return doppler_turns(in_motion(source, d_settings, d_speed_kmh),
+                             waveform_settings().fft_size, d_tuned.nominal_rate,
+                             carrier_of(d_tuned));
+    };
+    for (auto& [ticket, paths] : d_links)
+        paths.model.set_doppler(0, turns(radio_emitter(d_settings, 0, 0)));
+    for (size_t i = 0; i < d_settings.interferers.size() && d_interferers; ++i)
+        d_interferers->set_doppler(i, turns(d_settings.interferers[i]));
 }
 
 listener::link listener::connect(const sender& from) const
@@ -126,7 +172,7 @@ listener::link listener::connect(const sender& from) const
     source.clock_ppm = (ratio - 1) * 1e6;
     source.carrier_offset = (sent.frequency() - d_tuned.frequency()) / d_tuned.rate() *
                             waveform_settings().fft_size;
-    array_model model = model_of(d_settings, {source}, d_tuned.ports.size(),
+    array_model model = model_of(d_settings, {source}, d_tuned, d_speed_kmh,
                                  derived_seed(d_seed, from.traits().seed));
     for (size_t n = 0; n < model.inputs(); ++n)
         model.input(n).push(zeros);

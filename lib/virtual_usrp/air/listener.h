@@ -27,7 +27,7 @@ public:
     listener(air_file& file, int slot, const air_settings& settings);
 
     /// Returns false, and takes no other call, if the radio does not receive.
-    bool begin(int64_t step);
+    bool begin(int64_t step, double speed_kmh);
 
     /// Adds a sender's samples of this step, scaled by `amplitude`, if they are in band.
     void hear(const sender& from, float amplitude);
@@ -47,6 +47,7 @@ private:
         int64_t last_step;
     };
 
+    void renew_dopplers();
     link connect(const sender& from) const;
     void add(array_model& model, float amplitude);
 
@@ -58,6 +59,7 @@ private:
     uint64_t d_seed;
 
     int64_t d_step = 0;
+    double d_speed_kmh = 0;
     tuning d_tuned;
     std::map<uint64_t, link> d_links; ///< by the sender's ticket
     std::optional<array_model> d_interferers;

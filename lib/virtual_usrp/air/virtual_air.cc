@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The air's thread: who is there, when time may advance, and what changes with it.
+#include "channel/units.h"
 #include "support/require.h"
 #include "support/samples.h"
 #include "virtual_usrp/air/course.h"
@@ -94,7 +95,8 @@ public:
           d_header(d_file->header()),
           d_first_step(d_header.done),
           d_held_at(settings.held ? 0 : endless),
-          d_snr(settings.snr_db)
+          d_snr(settings.snr_db),
+          d_speed(settings.speed_kmh)
     {
         require(d_file->take_seat(air_file::air_seat),
                 "Another air is already running at " + path);
@@ -140,6 +142,15 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         plan(d_dropouts, in_range("the share of dropouts", share, 0, 1), at, over);
+    }
+
+    void set_speed(double speed_kmh, moment at, double over) override
+    {
+        require(d_settings.doppler == 0 && d_settings.doppler_hz == 0,
+                "An air that was given a Doppler shift has no speed to change: give it a "
+                "speed instead");
+        const std::lock_guard lock(d_mutex);
+        plan(d_speed, in_range("speed_kmh", speed_kmh, 0, fastest_kmh), at, over);
     }
 
     void set_outage(double length, moment at) override
@@ -308,7 +319,7 @@ private:
             std::any_of(d_outages.begin(), d_outages.end(),
                         [&](const auto& span) { return span.first <= middle; });
         for (auto& [slot, m] : d_members)
-            if (m.in.begin(step))
+            if (m.in.begin(step, d_speed.value_at(middle)))
                 fill(m, outage || m.in.drops_out(d_dropouts.value_at(middle)), middle);
 
         d_header.done = step + 1;
@@ -357,6 +368,7 @@ private:
     bool d_started = false;
     double d_held_at;
     course d_snr;
+    course d_speed;
     course d_interference;
     course d_dropouts;
     std::map<std::string, course> d_losses;

@@ -60,19 +60,21 @@ void bind_air(py::module& module)
                          std::vector<emitter> interferers, std::vector<cluster> paths,
                          double doppler, bool unscaled, double reference_gain,
                          double dropout_length, bool lock_step, std::optional<bool> paced,
-                         int radios, std::uint64_t seed, bool held) {
-                 return virtual_air::make(encoded_path(path),
-                                          {snr_db, std::move(interferers),
-                                           std::move(paths), doppler, unscaled,
-                                           reference_gain, dropout_length, lock_step,
-                                           paced, radios, seed, held});
+                         int radios, std::uint64_t seed, bool held, double doppler_hz,
+                         double speed_kmh) {
+                 return virtual_air::make(
+                     encoded_path(path),
+                     {snr_db, std::move(interferers), std::move(paths), doppler, unscaled,
+                      reference_gain, dropout_length, lock_step, paced, radios, seed,
+                      held, doppler_hz, speed_kmh});
              }),
              "path"_a, "snr_db"_a = usual.snr_db, "interferers"_a = usual.interferers,
              "paths"_a = usual.paths, "doppler"_a = usual.doppler,
              "unscaled"_a = usual.unscaled, "reference_gain"_a = usual.reference_gain,
              "dropout_length"_a = usual.dropout_length, "lock_step"_a = usual.lock_step,
              "paced"_a = usual.paced, "radios"_a = usual.radios, "seed"_a = usual.seed,
-             "held"_a = usual.held)
+             "held"_a = usual.held, "doppler_hz"_a = usual.doppler_hz,
+             "speed_kmh"_a = usual.speed_kmh)
         .def("set_snr", &virtual_air::set_snr, "snr_db"_a, "at"_a = py::none(),
              "over"_a = 0.0, without_gil, "Changes the noise, and nothing else.")
         .def("set_interference", &virtual_air::set_interference, "db"_a,
@@ -81,6 +83,9 @@ void bind_air(py::module& module)
         .def("set_loss", &virtual_air::set_loss, "radio"_a, "db"_a, "at"_a = py::none(),
              "over"_a = 0.0, without_gil,
              "Adds to the path loss of a radio, by its name.")
+        .def("set_speed", &virtual_air::set_speed, "speed_kmh"_a, "at"_a = py::none(),
+             "over"_a = 0.0, without_gil,
+             "Of the radios, and of each interferer that has no motion of its own.")
         .def("set_outage", &virtual_air::set_outage, "seconds"_a, "at"_a = py::none(),
              without_gil, "For so long, no radio hears any other.")
         .def("set_dropouts", &virtual_air::set_dropouts, "share"_a, "at"_a = py::none(),

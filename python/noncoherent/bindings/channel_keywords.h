@@ -28,13 +28,14 @@ void with_channel_keywords(Function function,
             const std::vector<double>& skews, const std::vector<int>& lags,
             const std::vector<double>& antenna_offsets, double phase_noise,
             std::optional<double> image_rejection_db, std::optional<double> backoff_db,
-            int adc_bits, double adc_headroom_db) {
+            int adc_bits, double adc_headroom_db, double sample_rate, double frequency) {
             return function(leading...,
                             channel_settings{num_antennas, snr_db, emitters, spacing,
                                              gain_error_db, phase_error, signal_power,
                                              seed, unscaled, skews, lags, antenna_offsets,
                                              phase_noise, image_rejection_db, backoff_db,
-                                             adc_bits, adc_headroom_db});
+                                             adc_bits, adc_headroom_db, sample_rate,
+                                             frequency});
         },
         "num_antennas"_a = s.num_antennas, "snr_db"_a = s.snr_db,
         "emitters"_a = s.emitters, "spacing"_a = s.spacing,
@@ -43,7 +44,8 @@ void with_channel_keywords(Function function,
         "skews"_a = s.skews, "lags"_a = s.lags, "antenna_offsets"_a = s.antenna_offsets,
         "phase_noise"_a = s.phase_noise, "image_rejection_db"_a = s.image_rejection_db,
         "backoff_db"_a = s.backoff_db, "adc_bits"_a = s.adc_bits,
-        "adc_headroom_db"_a = s.adc_headroom_db);
+        "adc_headroom_db"_a = s.adc_headroom_db, "sample_rate"_a = s.sample_rate,
+        "frequency"_a = s.frequency);
 }
 
 } // namespace gr::noncoherent

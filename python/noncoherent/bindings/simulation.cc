@@ -120,14 +120,16 @@ void bind_simulation(py::module& module)
     module.def(
         "simulate_link",
         [](const trial_range& trials, const waveform& format, int num_antennas,
-           double snr_db, const std::vector<emitter>& emitters, int frames,
-           bool informed) {
+           double snr_db, const std::vector<emitter>& emitters, int frames, bool informed,
+           double sample_rate) {
             channel_settings channel{num_antennas, snr_db, emitters};
             channel.phase_error = 180;
+            channel.sample_rate = sample_rate;
             return simulate_link(format, channel, frames, informed, trials);
         },
         "trials"_a, py::kw_only(), "waveform"_a, "num_antennas"_a, "snr_db"_a,
-        "emitters"_a, "frames"_a = 1, "informed"_a = false, releasing_gil(),
+        "emitters"_a, "frames"_a = 1, "informed"_a = false, "sample_rate"_a = 0.0,
+        releasing_gil(),
         "Bursts of the whole eigen link through an uncalibrated array_channel: fer, "
         "detected and goodput of each.");
 
@@ -137,6 +139,13 @@ void bind_simulation(py::module& module)
                        "The bits, from 0 to 2, that a QPSK symbol carries to a receiver "
                        "that is told every path. It takes array_channel's arguments; the "
                        "first emitter is the signal, and the others interfere.");
+        });
+    with_channel_keywords<const waveform&, number_list>(
+        &coherent_bounds, [&](auto function, auto... keywords) {
+            module.def("coherent_bounds", std::move(function), "waveform"_a, "times"_a,
+                       keywords...,
+                       "The coherent_bound of a fading channel at each of `times`, in "
+                       "samples.");
         });
 }
 

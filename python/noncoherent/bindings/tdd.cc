@@ -170,13 +170,15 @@ void bind_tdd_experiments(py::module& module)
         "simulate_tdd_uplink",
         [](const trial_range& trials, const tdd_format& format, int num_antennas,
            double snr_db, const std::vector<emitter>& emitters, text combiner,
-           text estimator) {
+           text estimator, double sample_rate) {
             channel_settings channel{num_antennas, snr_db, emitters};
+            channel.sample_rate = sample_rate;
             channel.phase_error = 180;
             return simulate_tdd_uplink(format, channel, combiner, estimator, trials);
         },
         "trials"_a, py::kw_only(), "format"_a, "num_antennas"_a, "snr_db"_a, "emitters"_a,
-        "combiner"_a = "mmse", "estimator"_a = "learned", without_gil(),
+        "combiner"_a = "mmse", "estimator"_a = "learned", "sample_rate"_a = 0.0,
+        without_gil(),
         "Frames of the whole uplink through an uncalibrated array_channel: fer, goodput "
         "and sinr_db of each.");
 
@@ -184,15 +186,17 @@ void bind_tdd_experiments(py::module& module)
         "simulate_tdd_downlink",
         [](const trial_range& trials, const tdd_format& format, int num_antennas,
            double snr_db, const std::vector<emitter>& emitters, text precoder,
-           bool calibrated, double gain_error_db, double phase_error) {
+           bool calibrated, double gain_error_db, double phase_error,
+           double sample_rate) {
             channel_settings channel{num_antennas, snr_db, emitters};
             channel.gain_error_db = gain_error_db;
             channel.phase_error = phase_error;
+            channel.sample_rate = sample_rate;
             return simulate_tdd_downlink(format, channel, precoder, calibrated, trials);
         },
         "trials"_a, py::kw_only(), "format"_a, "num_antennas"_a, "snr_db"_a, "emitters"_a,
         "precoder"_a = "zf", "calibrated"_a = true, "gain_error_db"_a = 1,
-        "phase_error"_a = 180, without_gil(),
+        "phase_error"_a = 180, "sample_rate"_a = 0.0, without_gil(),
         "An uplink frame and a precoded one back: the latter's fer, goodput and "
         "sinr_db.");
 }
