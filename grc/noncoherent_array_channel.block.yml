@@ -137,19 +137,34 @@ parameters:
     default: '2000'
     hide: ${ 'all' if interferer == 'none' else 'part' }
 -   id: room
-    label: Room
+    label: Room or Profile
     category: Paths
     dtype: enum
     default: custom
-    options: [custom, sight, outdoor, indoor, hall]
-    option_labels: [As set below, Line of sight, Outdoor, Indoor, Hall]
+    options: [custom, sight, outdoor, indoor, hall, EPA, EVA, ETU, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E]
+    option_labels: [As set below, Line of sight, Outdoor, Indoor, Hall, EPA (pedestrian), EVA (vehicular), ETU (urban),
+        TDL-A, TDL-B, TDL-C, TDL-D (direct ray), TDL-E (direct ray)]
     hide: ${ 'part' if room == 'custom' else 'none' }
+-   id: site
+    label: Site
+    category: Paths
+    dtype: enum
+    default: street
+    options: [street, mast]
+    option_labels: [Street (all round), Mast (angle spread)]
+    hide: ${ 'part' if room.isupper() else 'all' }
 -   id: angle_spread
     label: Angle Spread (deg)
     category: Paths
     dtype: real
     default: '10'
-    hide: ${ 'part' if room == 'custom' else 'all' }
+    hide: ${ 'part' if room == 'custom' or (room.isupper() and site == 'mast') else 'all' }
+-   id: profile_spread
+    label: Delay Spread (s)
+    category: Paths
+    dtype: raw
+    default: None
+    hide: ${ 'part' if room.isupper() else 'all' }
 -   id: delay_spread
     label: Delay Spread (samples)
     category: Paths
@@ -180,6 +195,30 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: doppler_hz
+    label: Doppler (Hz)
+    category: Paths
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if doppler_hz else 'part' }
+-   id: speed_kmh
+    label: Speed (km/h)
+    category: Paths
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if speed_kmh else 'part' }
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    category: Paths
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if room.isupper() or speed_kmh or doppler_hz else 'part' }
+-   id: frequency
+    label: Carrier (Hz)
+    category: Paths
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if speed_kmh else 'part' }
 -   id: unscaled
     label: Unscaled
     category: Paths
@@ -288,7 +327,14 @@ asserts:
 - ${ 0 <= angle_spread <= 360 }
 - ${ 0 <= delay_spread <= 1e6 }
 - ${ 0 <= max_delay <= 4096 }
+- ${ profile_spread is None or 0 <= profile_spread <= 20e-6 }
 - ${ 0 <= doppler <= 1 }
+- ${ 0 <= doppler_hz <= 1e6 }
+- ${ 0 <= speed_kmh <= 2000 }
+- ${ [doppler, doppler_hz, speed_kmh].count(0) >= 2 }
+- ${ 0 <= sample_rate <= 1e12 and 0 <= frequency <= 1e12 }
+- ${ sample_rate > 0 or not (room.isupper() or speed_kmh or doppler_hz) }
+- ${ frequency > 0 or not speed_kmh }
 - ${ 0 <= spacing <= 1000 }
 - ${ 0 <= gain_error_db <= 40 }
 - ${ 0 <= phase_error <= 180 }
@@ -312,10 +358,14 @@ templates:
         % if room == "custom":
                     [noncoherent.cluster(_angle, ${angle_spread}, ${delay_spread}, ${max_delay}, _delay,
                                          0, ${direct_share}, ${between_samples})],
+        % elif str(room).isupper():
+                    noncoherent.profile("${room}", _angle, _delay, ${profile_spread},
+                                        ${angle_spread if site == "mast" else None}),
         % else:
                     noncoherent.room("${room}", _angle, _delay),
         % endif
-                    ${doppler}, _offset, _ppm, **(
+                    ${doppler}, _offset, _ppm,
+                    doppler_hz=${doppler_hz}, speed_kmh=${speed_kmh}, **(
                         dict(antennas=${transmit_antennas}, phase_noise=${tx_phase_noise},
                              image_rejection_db=${tx_image_rejection_db}, backoff_db=${tx_backoff_db})
                         if _kind == "input" else
@@ -333,9 +383,14 @@ templates:
             signal_power=${signal_power}, seed=${seed}, unscaled=${unscaled},
             skews=${skews}, lags=${lags}, antenna_offsets=${antenna_offsets},
             phase_noise=${phase_noise}, image_rejection_db=${image_rejection_db},
-            backoff_db=${backoff_db}, adc_bits=${adc_bits}, adc_headroom_db=${adc_headroom_db})
+            backoff_db=${backoff_db}, adc_bits=${adc_bits}, adc_headroom_db=${adc_headroom_db},
+            sample_rate=${sample_rate}, frequency=${frequency})
     callbacks:
     - set_snr(${snr_db})
+    - |-
+        % for i in range(num_inputs() + (0 if interferer == "none" else max(len(v()) for v in (interferer_db, interferer_angle, interferer_offset)))):
+        self.${id}.set_speed(${i}, ${speed_kmh})
+        % endfor
     - |-
         <%! from gnuradio.noncoherent import companion %>\
         % for i in range(num_inputs()):
@@ -381,6 +436,8 @@ cpp_templates:
             settings_.backoff_db = ${level(backoff_db)};
             settings_.adc_bits = ${adc_bits};
             settings_.adc_headroom_db = ${adc_headroom_db};
+            settings_.sample_rate = ${sample_rate};
+            settings_.frequency = ${frequency};
             settings_.emitters.clear();
             const auto add_ = [&](const std::string& kind_, double power_, double angle_,
                                   double delay_, double offset_, double ppm_) {
@@ -390,10 +447,16 @@ cpp_templates:
                 paths_[0].set_delay(delay_);
                 paths_[0].direct_share = ${direct_share};
                 paths_[0].between_samples = ${between_samples};
+        % elif str(room).isupper():
+                const auto paths_ = noncoherent::profile(
+                    "${room}", angle_, delay_, ${level(profile_spread)},
+                    ${angle_spread if site == "mast" else "std::nullopt"});
         % else:
                 const auto paths_ = noncoherent::room("${room}", angle_, delay_);
         % endif
                 noncoherent::emitter added_{kind_, power_, paths_, double(${doppler}), offset_, ppm_};
+                added_.doppler_hz = ${doppler_hz};
+                added_.speed_kmh = ${speed_kmh};
                 if (kind_ == "input") {
                     added_.antennas = ${transmit_antennas};
                     added_.phase_noise = ${tx_phase_noise};
@@ -418,6 +481,10 @@ cpp_templates:
         }
     callbacks:
     - set_snr(${snr_db})
+    - |-
+        % for i in range(num_inputs() + (0 if interferer == "none" else max(len(v()) for v in (interferer_db, interferer_angle, interferer_offset)))):
+        this->${id}->set_speed(${i}, ${speed_kmh});
+        % endfor
     - |-
         <%! from gnuradio.noncoherent import companion %>\
         % for i in range(num_inputs()):
@@ -458,7 +525,9 @@ documentation: |-
     Its Bandwidth: 0 gives narrowband noise 10 subcarriers, and a chirp the signal's band. Its Sweep is the length of one chirp.
     Its Duty: the share of the time that it is on, in bursts whose mean length is Its Bursts.
 
-    Each emitter reaches the array through its own cluster of paths. Angle Spread is that cluster's width, and Delay Spread the decay of its echoes, which end at Longest Echo; 0 gives one direction, or one tap. Doppler is the largest shift of a path; 0 stands still. Direct Share is the part of the power in a steady direct ray. Room sets all of these but Doppler.
+    Each emitter reaches the array through its own cluster of paths. Angle Spread is that cluster's width, and Delay Spread the decay of its echoes, which end at Longest Echo; 0 gives one direction, or one tap. Direct Share is the part of the power in a steady direct ray. A room sets all of these.
+    A profile is one of 3GPP's delay tables, from TS 36.104 (EPA, EVA, ETU) or TR 38.901 (TDL). Its delays are in seconds, so set the Sample Rate. Its Delay Spread is r.m.s.; None is the table's own, or 100e-9 for a TDL. In a Street its echoes come from all round, and on a Mast from within the Angle Spread.
+    Speed, or either Doppler, moves every transmitter and interferer; give one of the three. Doppler is the largest shift of a path. Hertz need the Sample Rate, and km/h the Carrier too.
     Unscaled: lets a seed's channel be weak or strong. Otherwise it is scaled to deliver the stated SNR.
 
     Gain Error and Phase Error: each antenna's is uniform within plus or minus this. 180 degrees is an uncalibrated array.
@@ -466,6 +535,6 @@ documentation: |-
 
     Transmitters and receivers each have phase noise of a Linewidth, an I/Q image that lies Image Rejection below the signal, and an amplifier that saturates Back-off above the mean power. None leaves out the last two. ADC Bits rounds I and Q, which clip ADC Headroom above the whole received power; 0 bits is exact.
 
-    The SNR, and every power and angle, can change while running.
+    The SNR, the speed, and every power and angle, can change while running.
 
 file_format: 1

@@ -224,6 +224,32 @@ def test_changes_come_as_planned(path):
     assert steps[60:] == pytest.approx(-10, abs=0.05)
 
 
+@pytest.mark.parametrize("source", ["radio", "interferer"])
+def test_a_path_turns_by_the_distance_covered_as_the_speed_changes(path, source):
+    ahead = [nc.cluster(0, 0, 0, direct_share=1, direct_doppler=1)]
+    others = [nc.emitter("tone", 0, ahead)] if source == "interferer" else []
+    with held_air(path, paths=ahead, interferers=others) as air:
+        air.set_speed(200, at=0.01, over=0.02)
+        air.set_speed(0, at=0.04)
+        heard = exchange(air, path, [(0, np.tile(STEADY, 3))], 50000,
+                         {"sends": HIGH if others else LOW})[0, 1000:]
+    kmh = np.interp(np.arange(1000, 50000) / RATE, [0.01, 0.03, 0.04, 0.040001], [0, 200, 200, 0])
+    wavelengths = np.cumsum(kmh) / 3.6 / RATE * LOW / 299_792_458
+    turns = np.unwrap(np.angle(heard / heard[0])) / 2 / np.pi
+    np.testing.assert_allclose(turns, wavelengths, atol=0.002)
+    assert abs(np.diff(heard) / heard[0]).max() < 1.01 * 2 * np.pi * np.diff(wavelengths).max()
+
+
+@pytest.mark.parametrize("rate", [RATE, 2 * RATE])
+def test_seconds_and_hertz_hold_at_the_radios_own_rate(path, rate):
+    echo = [nc.cluster(0, 0, 0, direct_share=1, delay_seconds=10.3e-6, direct_doppler=-0.5)]
+    sent, ends = band_limited(1000), {"rate": rate, "delay": 20}
+    with held_air(path, paths=echo, doppler_hz=100) as air:
+        heard = exchange(air, path, [(0.001, sent), (0.0032, STEADY)], 20000, ends, ends)[0]
+    assert arrival(heard[:3200], sent) == pytest.approx(1010.3e-6 * rate + 40, abs=0.02)
+    assert frequency_of(heard[7000:]) * rate / RATE == pytest.approx(-50, abs=0.1)
+
+
 def test_dropouts_take_their_share_of_the_time(path):
     with held_air(path, dropout_length=0.001) as air:
         air.set_dropouts(0.2)
@@ -362,7 +388,9 @@ def test_a_bad_address_is_explained(path, arguments, message):
 
 @pytest.mark.parametrize("options, message", [
     (["--snr", "900"], "snr_db must be"), (["--interferer", "jam.wav"], "must be one of"),
-    (["--change", "1:dropouts=2"], "from 0 to 1"), (["--duration", "0"], "above 0")])
+    (["--change", "1:dropouts=2"], "from 0 to 1"), (["--duration", "0"], "above 0"),
+    (["--change", "1-2:speed=3000"], "speed_kmh must be"), (["--speed", "-1"], "speed_kmh must be"),
+    (["--profile", "EVA", "--doppler-hz", "70", "--change", "1:speed=5"], "no speed to change")])
 def test_the_command_explains_bad_options(path, capsys, options, message):
     assert main(["air", str(path), *options]) == 2
     assert message in capsys.readouterr().err

@@ -20,7 +20,8 @@ NO_DEFAULT = {"file_sender": {"path": "sent.bin"}}
 # Values just out of range. The editor must refuse each, and so must the block itself.
 BAD_VALUES = {
     "array_channel": ["snr_db=-61", "angles=181", "powers_db=81", "delays=-1", "doppler=1.1",
-                      "carrier_offsets=129", "clock_ppms=1001", "phase_error=181"],
+                      "carrier_offsets=129", "clock_ppms=1001", "phase_error=181",
+                      "speed_kmh=50", "doppler_hz=70", "room=EVA", "frequency=-1"],
     "cell_dashboard": ["interval=0"],
     "cell_station": ["terminals=9", "frame_symbols=24", "lead=0", "uplink_mode=-2"],
     "cell_terminal": ["terminal=8", "freq=0", "samp_rate=1e4", "queue_limit=0"],
@@ -234,3 +235,25 @@ def test_each_transmitter_has_its_own_angle_and_power(canvas):
         first, second = graph.out0.data()[-1], graph.out1.data()[-1]
         assert 20 * np.log10(abs(first)) == pytest.approx(power, abs=0.01)
         assert np.angle(second / first) == pytest.approx(np.pi * np.sin(np.radians(angle)), 1e-3)
+
+
+@pytest.mark.parametrize("site, spread", [("street", None), ("mast", 10)])
+def test_a_profile_and_a_speed_reach_the_channel(canvas, site, spread):
+    canvas.add("variable", "speed", value="3")
+    channel = canvas.add("array_channel", num_antennas=1, room="TDL-C", site=site, snr_db=200,
+                         profile_spread="3e-7", speed_kmh="speed", sample_rate="1e6",
+                         frequency="2e9", interferer="noise")
+    source = canvas.add("blocks_vector_source_x", "sent", vector="[1] * 999", repeat="False")
+    canvas.wire(source, channel, [0])
+    canvas.wire(channel, canvas.add("blocks_vector_sink_x", "heard"), [0])
+    assert canvas.errors(unconnected=True) == []
+    graph = canvas.build()
+    graph.set_speed(120)
+    graph.run()
+
+    emitters = [noncoherent.emitter(kind, db, noncoherent.profile("TDL-C", angle, 0, 3e-7, spread),
+                                    speed_kmh=120)
+                for kind, db, angle in [("input", 0, -10), ("noise", 10, 35)]]
+    expected = noncoherent.propagate(noncoherent.waveform(), np.ones(999), 1, 200, emitters,
+                                     sample_rate=1e6, frequency=2e9)
+    np.testing.assert_allclose(graph.heard.data()[:999], expected[0, :999], atol=1e-5)

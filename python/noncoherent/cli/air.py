@@ -13,6 +13,7 @@ from typing import Any
 from .. import noncoherent_python as nc
 from .flowgraphs import stop_signals
 from .live import TICK_SECONDS, StatusLine
+from .motion import motion
 from .options import number, whole_number
 from .propagation import (
     KINDS,
@@ -26,7 +27,7 @@ from .propagation import (
 from .report import SUCCESS, add_json_argument, counted, print_result
 
 CHANGE = re.compile(r"(?P<start>[\d.]+)(-(?P<end>[\d.]+))?:"
-                    r"(outage|(?P<what>snr|interference|dropouts|loss\..+)=(?P<value>[^=]+))")
+                    r"(outage|(?P<what>snr|interference|dropouts|speed|loss\..+)=(?P<value>[^=]+))")
 RADIO_KEYS = ("name", "ppm", "delay", "loss_db", "rx_frequency", "tx_frequency", "tx_gain",
               "late", "clipped")
 
@@ -53,7 +54,7 @@ def change(text: str) -> Change:
     if not parts or not (parts["what"] or parts["end"]):
         raise argparse.ArgumentTypeError(
             f"'{text}' is not like 5:snr=10, 5-15:interference=-20, 5:dropouts=0.2, "
-            "5:loss.NAME=15 or 5-10:outage")
+            "5-15:speed=120, 5:loss.NAME=15 or 5-10:outage")
     start, end = number(parts["start"]), number(parts["end"] or parts["start"])
     if end < start:
         raise argparse.ArgumentTypeError(f"'{text}' ends before it starts")
@@ -78,8 +79,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_number(time, "--duration", "S", None, "default: until Ctrl-C")
     time.add_argument(
         "--change", type=change, action="append", default=[], metavar="START[-END]:WHAT",
-        help="snr=DB, interference=DB (added), loss.NAME=DB (added) or dropouts=SHARE, reached "
-        "at END; or outage, until END. May be repeated")
+        help="snr=DB, interference=DB (added), loss.NAME=DB (added), speed=KM/H or "
+        "dropouts=SHARE, reached at END; or outage, until END. May be repeated")
     add_number(time, "--dropout-length", "S", 0.02, "of each dropout")
 
     add_path_arguments(parser)
@@ -95,9 +96,11 @@ def open_air(args: argparse.Namespace) -> nc.virtual_air:
                          "a radio on the air can send a recording")
     form = nc.waveform()
     return nc.virtual_air(
-        args.path, args.snr, interferers(args, form, []), paths_from(args, form, 0), args.doppler,
-        args.unscaled, args.reference_gain, args.dropout_length, args.lock_step,
-        args.paced or not args.lock_step, args.radios, args.seed, held=True)
+        args.path, args.snr, interferers(args, form, [], doppler=args.doppler),
+        paths_from(args, form, 0), **motion(args), unscaled=args.unscaled,
+        reference_gain=args.reference_gain, dropout_length=args.dropout_length,
+        lock_step=args.lock_step, paced=args.paced or not args.lock_step, radios=args.radios,
+        seed=args.seed, held=True)
 
 
 def describe(radio: dict[str, Any]) -> str:

@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from .. import noncoherent_python as nc
 from .flowgraphs import connect_ports, write_recording
+from .motion import require_units
 from .options import add_waveform_arguments, chosen_waveform, waveform_files
 from .outputs import is_stdout, refuse_overwriting_recording, scratch_folder
 from .progress import showing_progress
@@ -18,12 +19,14 @@ from .propagation import add_channel_arguments, chosen_channel, interferer_recor
 from .recordings import OUTPUT_HELP, add_recording_arguments, open_recording, print_warnings
 from .report import SUCCESS, add_json_argument, counted, print_result, warn
 from .stored_link import restore_link
-from .units import sample_rate
+from .units import hertz, sample_rate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recording_arguments(parser, antennas_flag="--input-channels")
     parser.add_argument("-o", "--output", metavar="OUT", required=True, help=OUTPUT_HELP)
+    parser.add_argument("--freq", type=hertz, metavar="HZ",
+                        help="the carrier, for --speed and the output (default: the recording's)")
     add_channel_arguments(parser)
     recorded = parser.add_argument_group("an interferer that is a recording")
     recorded.add_argument("--interferer-format", metavar="TYPE", default="", help="as --format")
@@ -92,12 +95,16 @@ def run(args: argparse.Namespace) -> int:
     reader = open_recording(args, chosen_waveform(args))
     info = reader.info()
     restore_link(args, info)
+    frequency = args.freq or info.frequency or 0
+    require_units(args, info.sample_rate, frequency)
     others = [open_interferer(path, args, info) for path in interferer_recordings(args)]
     inputs = [path for each in [reader, *others] for path in each.info().files]
     refuse_overwriting_recording(args.output, inputs + waveform_files(args))
 
     signal_power, *recorded_powers = map(burst_power, [reader, *others])
-    channel = chosen_channel(args, chosen_waveform(args), info, signal_power, recorded_powers)
+    channel = chosen_channel(
+        args, chosen_waveform(args), info, signal_power, recorded_powers, frequency
+    )
     sources = [nc.recording_source(reader)]
     sources += [nc.recording_source(other, repeat=True) for other in others]
     graph = gr.top_block()
@@ -109,7 +116,7 @@ def run(args: argparse.Namespace) -> int:
     link = info.link if "scheme" in args else ""  # which only a sound link has restored
     with fitting(args.output, args.antennas) as path:
         writer = nc.recording_writer(path, args.antennas, info.sample_rate or 0, description, link)
-        sink = nc.sigmf_sink(writer, frequency=info.frequency or 0, commit_on_stop=False)
+        sink = nc.sigmf_sink(writer, frequency=frequency, commit_on_stop=False)
         connect_ports(graph, channel, sink, args.antennas)
         with showing_progress("simulating", sink.samples, info.samples):
             write_recording(graph, sink, *sources)

@@ -6,9 +6,11 @@ import os
 from typing import Any, Sequence
 
 from .. import noncoherent_python as nc
+from .motion import DELAY_SPREAD_HELP, add_motion_arguments, add_profile_argument, motion
 from .options import number, numbers, whole_number
 from .recordings import antenna_count
 from .report import counted
+from .units import seconds
 
 # Options with one value for each transmitter, or one for all.
 PER_INPUT = {
@@ -27,6 +29,14 @@ KINDS = ("link", "noise", "tone", "narrowband", "chirp", "bursts")
 BURSTS_DUTY = 0.1
 INTERFERER_ANGLES = (45, -50, 70, -25, 20, -75)  # apart from each other and from broadside
 ANGLE_SPREAD = 10
+
+
+class Seconds(float):
+    """A delay that was typed with a unit."""
+
+
+def samples_or_seconds(text: str) -> float:
+    return Seconds(seconds(text)) if text.strip().endswith("s") else number(text)
 
 
 def kinds(text: str) -> list[str]:
@@ -68,17 +78,23 @@ def add_array_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_path_arguments(parser: argparse.ArgumentParser) -> None:
     paths = parser.add_argument_group("paths")
-    paths.add_argument("--room", choices=nc.room_names(),
+    place = paths.add_mutually_exclusive_group()
+    add_profile_argument(place)
+    place.add_argument("--room", choices=nc.room_names(),
                        help="sets the next five, but for those that are given")
-    add_number(paths, "--angle-spread", "DEG", ANGLE_SPREAD, "twice the scale of a Laplacian")
-    add_number(paths, "--delay-spread", "SAMPLES", None, "default: an eighth of the prefix")
+    paths.add_argument("--angle-spread", type=number, metavar="DEG", default=ANGLE_SPREAD,
+                       help=f"twice the scale of a Laplacian (default: {ANGLE_SPREAD}; for a "
+                       "profile, all round)")
+    paths.add_argument("--delay-spread", type=samples_or_seconds, metavar="SPREAD",
+                       help="in samples (default: an eighth of the prefix); for a profile, in "
+                       f"seconds {DELAY_SPREAD_HELP}")
     add_number(paths, "--max-delay", "SAMPLES", None, "default: half the prefix", whole_number)
     add_number(paths, "--direct-share", "SHARE", None, "of the power, in a direct ray (default: 0)")
     paths.add_argument("--between-samples", action="store_true",
                        help="echoes come at any delay, and not only at whole samples")
-    add_number(paths, "--doppler", "SUBCARRIERS", 0, "the largest shift of a path")
     paths.add_argument("--unscaled", action="store_true",
                        help="let a seed's channel be weak or strong; the SNR is then a mean")
+    add_motion_arguments(parser.add_argument_group("motion"))
 
 
 def add_emitter_arguments(parser: argparse.ArgumentParser) -> None:
@@ -146,6 +162,14 @@ def paths_from(
 ) -> list[nc.cluster]:
     if not 0 <= delay <= 1e6:
         raise ValueError(f"--delay must be from 0 to 1000000, not {delay:g}")
+    if args.profile:
+        if args.max_delay is not None or args.direct_share is not None:
+            raise ValueError("--profile has its own delays and direct ray, so it takes no "
+                             "--max-delay or --direct-share")
+        spread = None if args.angle_spread is ANGLE_SPREAD else args.angle_spread
+        return nc.profile(args.profile, angle, delay, args.delay_spread, spread)
+    if isinstance(args.delay_spread, Seconds):
+        raise ValueError("--delay-spread is in samples, unless there is a --profile")
     plain = nc.cluster(angle, ANGLE_SPREAD, form.cyclic_prefix / 8, form.cyclic_prefix // 2, delay)
     return [
         nc.cluster(
@@ -186,9 +210,9 @@ def input_emitters(
     }
     columns = [one_each(args, flag, defaults.get(flag, [0.0] * count), there) for flag in PER_INPUT]
     return [
-        nc.emitter("input", power, paths_from(args, form, angle, delay), args.doppler, offset, ppm,
-                   antennas=antennas, phase_noise=linewidth, image_rejection_db=image,
-                   backoff_db=backoff)
+        nc.emitter("input", power, paths_from(args, form, angle, delay), **motion(args),
+                   carrier_offset=offset, clock_ppm=ppm, antennas=antennas, phase_noise=linewidth,
+                   image_rejection_db=image, backoff_db=backoff)
         for angle, power, delay, offset, ppm, linewidth, image, backoff in zip(*columns)
     ]
 
@@ -208,7 +232,7 @@ def interferer_recordings(args: argparse.Namespace) -> list[str]:
 
 
 def interferers(
-    args: argparse.Namespace, form: nc.waveform, recorded_powers: list[float]
+    args: argparse.Namespace, form: nc.waveform, recorded_powers: list[float], **moving: float
 ) -> list[nc.emitter]:
     made, powers = [], iter(recorded_powers)
     for kind, db, angle, offset, bandwidth, sweep, duty, burst in zip(
@@ -226,7 +250,7 @@ def interferers(
         recorded = kind not in KINDS
         made.append(nc.emitter(
             "input" if recorded else "noise" if kind == "bursts" else kind,
-            db, paths_from(args, form, angle), args.doppler, offset, bandwidth=bandwidth,
+            db, paths_from(args, form, angle), **moving, carrier_offset=offset, bandwidth=bandwidth,
             sweep_samples=sweep, duty=duty, burst_samples=burst,
             input_power=next(powers) if recorded else None))
     return made
@@ -238,13 +262,14 @@ def chosen_channel(
     info: nc.recording_info,
     signal_power: float,
     recorded_powers: list[float],
+    frequency: float,
 ) -> nc.array_channel:
     """`recorded_powers` has the burst power of each of interferer_recordings()."""
     return nc.array_channel(
         form,
         args.antennas,
         args.snr,
-        input_emitters(args, form, info) + interferers(args, form, recorded_powers),
+        input_emitters(args, form, info) + interferers(args, form, recorded_powers, **motion(args)),
         spacing=args.spacing,
         gain_error_db=args.gain_error_db,
         phase_error=args.phase_error,
@@ -259,4 +284,6 @@ def chosen_channel(
         backoff_db=args.backoff,
         adc_bits=args.adc_bits,
         adc_headroom_db=args.adc_headroom,
+        sample_rate=info.sample_rate or 0,
+        frequency=frequency if args.speed else 0,
     )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Rates, frequencies and sizes as people type them."""
+"""Rates, frequencies, times and sizes as people type them."""
 
 import argparse
 import math
@@ -36,6 +36,15 @@ def sample_rate(text: str) -> float:
     if not 1 <= value <= 1e12:
         raise argparse.ArgumentTypeError(f"a sample rate must be from 1 to 1e12, not '{text}'")
     return value
+
+
+def seconds(text: str) -> float:
+    """An argparse type for 300e-9, 300ns or 0.3us."""
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)(?:e([+-]?\d{1,2}))? ?(?:([muµμn]?)s)?", text.strip())
+    if not match:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a time; write it like 300ns or 0.3us")
+    exponent = {"": 0, "m": -3, "n": -9}.get(match[3] or "", -6)
+    return float(f"{match[1]}e{int(match[2] or 0) + exponent}")
 
 
 def byte_count(text: str) -> int:

@@ -58,13 +58,21 @@ def link_trials(
     informed: bool = False,
     waveform: Optional[dict[str, Any]] = None,
     max_delay: int = 16,
+    profile: Optional[dict[str, Any]] = None,
+    doppler_hz: float = 0,
+    sample_rate: float = 0,
 ) -> list[dict[str, float]]:
-    """The whole link over array_channel's default cluster, with offsets of 3.4 subcarriers and
-    20 ppm, and perhaps another link 45 degrees away. `doppler` is in subcarriers."""
-    paths = [nc.cluster(delay_spread=max_delay / 4, max_delay=max_delay)]
-    emitters = [nc.emitter(clusters=paths, doppler=doppler, carrier_offset=3.4, clock_ppm=20)]
+    """The whole link, with offsets of 3.4 subcarriers and 20 ppm, and perhaps another link 45
+    degrees away. The paths are array_channel's default cluster, unless `profile` has the
+    arguments of nc.profile. `doppler` is in subcarriers."""
+    own, other = [nc.cluster(delay_spread=max_delay / 4, max_delay=max_delay)], [nc.cluster(45)]
+    if profile:
+        own, other = nc.profile(**profile), nc.profile(**profile, angle=45)
+    emitters = [nc.emitter("input", 0, own, doppler, 3.4, clock_ppm=20, doppler_hz=doppler_hz)]
     if interferer_db is not None:
-        emitters.append(nc.emitter("link", interferer_db, [nc.cluster(45)], doppler, -1.3))
+        emitters.append(
+            nc.emitter("link", interferer_db, other, doppler, -1.3, doppler_hz=doppler_hz)
+        )
     return nc.simulate_link(
         trials,
         waveform=nc.waveform(**(waveform or {})),
@@ -73,6 +81,7 @@ def link_trials(
         emitters=emitters,
         frames=frames,
         informed=informed,
+        sample_rate=sample_rate,
     )
 
 

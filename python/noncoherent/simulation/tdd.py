@@ -21,6 +21,8 @@ def link_trials(
     modulation: str = "qpsk",
     trainings: int = 4,
     waveform: Optional[dict[str, Any]] = None,
+    profile: Optional[dict[str, Any]] = None,
+    doppler_hz: float = 0,
     **options: Any,
 ) -> list[dict[str, float]]:
     """The whole link: down if `options` has a precoder, and otherwise up.
@@ -30,10 +32,15 @@ def link_trials(
     """
     form = nc.tdd_format(nc.waveform(**(waveform or {})), users, modulation, trainings)
     places = [2 * k / (users - 1) - 1 for k in range(users)] if users > 1 else [0.0]
+
+    def paths(**place: float) -> list[nc.cluster]:
+        return nc.profile(**profile, **place) if profile else [nc.cluster(**place)]
+
     emitters = [
         nc.emitter(
-            clusters=[nc.cluster(50 * x, delay=round(4 * (x - places[0])))],
+            clusters=paths(angle=50 * x, delay=round(4 * (x - places[0]))),
             doppler=doppler,
+            doppler_hz=doppler_hz,
             carrier_offset=3.4 + 0.02 * x,
             clock_ppm=20,
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...simulation import Runner
 from ...simulation.eigen import link_point
+from ..motion import add_experiment_arguments, experiment_settings
 from ..options import add_waveform_arguments, number, whole_number
 from . import add_frame_arguments, error_rates, frame_budget, waveform_settings
 
@@ -13,11 +14,11 @@ from . import add_frame_arguments, error_rates, frame_budget, waveform_settings
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--snr", type=number, required=True, metavar="DB", help="per antenna")
     parser.add_argument("--antennas", type=whole_number, default=4, help="default: 4")
-    parser.add_argument("--doppler", type=number, default=0, help="subcarriers (default: 0)")
     parser.add_argument("--interferer-db", type=number, metavar="DB", help="45 degrees away")
     parser.add_argument(
         "--informed", action="store_true", help="tell the receiver timing, offsets and noise"
     )
+    add_experiment_arguments(parser)
     add_frame_arguments(parser)
     add_waveform_arguments(parser)
 
@@ -31,6 +32,7 @@ def run(args: argparse.Namespace, runner: Runner) -> dict[str, Any]:
         interferer_db=args.interferer_db,
         informed=args.informed,
         waveform=waveform_settings(args),
+        **experiment_settings(args),
     )
     (tally,) = runner.measure([point])
     return {
