@@ -21,15 +21,18 @@ def draw_spectra(axes: Any, looks: Messages, frames: Messages) -> None:
     before = mean_db(looks, "spectrum_db")
     half = len(before) // 2
     axes.plot(np.arange(-half, half), before, color=RED, label="before: at the antennas")
+    legend_db = before.min()
     if frames:
         after, residual = mean_db(frames, "after_db"), mean_db(frames, "residual_db")
         carriers = carrier_frequencies(len(after)) + frames[-1]["carrier_offset"]
         axes.plot(carriers, after, color=BLUE, label="after: the signal")
         axes.plot(carriers, residual, color=GREY, linewidth=1, label="after: the noise left")
         axes.fill_between(carriers, residual, after, color=BLUE, alpha=0.15, linewidth=0)
+        legend_db = (before.mean() + after.mean()) / 2
     axes.set(xlim=(-half, half))
     axes.yaxis.set_major_locator(MultipleLocator(10))
-    axes.legend(loc="center", bbox_to_anchor=(0.5, 0.62), frameon=False)
+    axes.legend(loc="center" if frames else "lower center", frameon=False,
+                bbox_to_anchor=(0, legend_db), bbox_transform=axes.transData)
     label(axes, "The spectrum, before and after cancelling", "subcarrier", "dB")
 
 
