@@ -20,7 +20,9 @@
 /// The search starts from what rx was told, and goes through the kinds of mistake in the
 /// order in which the samples meet them. Of each kind it keeps the guess that does best,
 /// if that gets further: from nothing to preambles, or to more users decoded. So mistakes
-/// of several kinds are found together, as long as each gets further by itself.
+/// of several kinds are found together, as long as each gets further by itself. A wrong
+/// guess can also find a preamble, so one that leads to no decoded frame is taken back if
+/// the later kinds do better without it.
 namespace gr::noncoherent {
 
 namespace {
@@ -28,6 +30,7 @@ namespace {
 /// A mistake, and the options that mend it.
 struct correction {
     std::string cause, finding, options;
+    bool is_evident = false; ///< from the stored numbers alone
 };
 
 /// A way to receive the recording, and how it fares.
@@ -135,7 +138,7 @@ bool mend_type(attempt& ours)
         is_evident = is_evident || guess.is_evident;
         guesses.push_back(
             ours.with({"wrong_format", "the samples are not stored as they were read",
-                       guess.advice},
+                       guess.advice, guess.is_evident},
                       guess.how, ours.format));
     }
     if (!is_evident) {
@@ -216,11 +219,13 @@ bool mend_layout(attempt& ours)
         guesses.push_back(ours.with(
             {"wrong_format", "the file holds its antennas in another way", guess.advice},
             guess.how, ours.format));
-    attempt tuned = ours;
+    attempt tuned = ours, plain = ours;
     // The front end would spend seconds aligning planes that are cut in the wrong places,
-    // so it is called on only if an interferer may be hiding every preamble.
-    if (improve(ours, guesses, search_effort::plain))
-        ours.run();
+    // so it is called on only if an interferer may be hiding every preamble. It does have
+    // the last word, as it will in rx.
+    if (improve(plain, guesses, search_effort::plain) &&
+        plain.run().reach() > ours.reach())
+        ours = std::move(plain);
     else if (ours.has_frames() || !improve(ours, std::move(guesses)))
         return false;
     if (ours.how.capture->info().num_antennas > tuned.how.capture->info().num_antennas &&
@@ -228,6 +233,25 @@ bool mend_layout(attempt& ours)
         tuned.reach() >= ours.reach() && !has_images(tuned))
         ours = std::move(tuned);
     return true;
+}
+
+using mender = bool (*)(attempt&);
+
+/// The furthest that `ours` gets by mending mistakes of these kinds.
+attempt furthest(attempt ours, std::span<const mender> kinds)
+{
+    for (; !kinds.empty() && !ours.decodes(); kinds = kinds.subspan(1)) {
+        attempt with = ours;
+        if (!kinds[0](with))
+            continue;
+        mend_format(with);
+        with = furthest(std::move(with), kinds.subspan(1));
+        if (with.decodes())
+            return with;
+        attempt without = furthest(std::move(ours), kinds.subspan(1));
+        return without.reach() > with.reach() ? without : with;
+    }
+    return ours;
 }
 
 /// How the reader reads, with its tuner apart from its capture.
@@ -251,14 +275,28 @@ reading reading_of(recording_reader& reader, const waveform& frame)
     return how;
 }
 
-link_diagnosis advice_from(const std::vector<correction>& corrections)
+link_diagnosis advice_from(const attempt& mended)
 {
     std::string findings, options;
-    for (const correction& each : corrections) {
+    for (const correction& each : mended.corrections) {
         findings.append(findings.empty() ? "" : ", and ").append(each.finding);
         options.append(" ").append(each.options);
     }
-    return {corrections[0].cause, findings + "; try" + options};
+    if (!mended.decodes())
+        findings += ", but even so only its preambles are found";
+    return {mended.corrections[0].cause, findings + "; try" + options};
+}
+
+/// For a recording in which no guess finds a frame, so that no option can be advised.
+link_diagnosis verdict_without_frames(const attempt& given, const attempt& guessed)
+{
+    const waveform& frame = waveform_of(given.format);
+    if (guessed.corrections.empty() || !guessed.corrections[0].is_evident)
+        return judge_samples(given.how, frame);
+    return {"wrong_format", "the samples look like " +
+                                guessed.how.capture->info().datatype +
+                                ", but hold no frame in that type either: " +
+                                judge_samples(guessed.how, frame).advice};
 }
 
 } // namespace
@@ -268,12 +306,20 @@ link_diagnosis diagnose_recording(recording_reader& reader,
                                   bool swap_iq,
                                   int max_carrier_offset)
 {
-    attempt ours{reading_of(reader, waveform_of(format)), format};
-    ours.how.mirrored = swap_iq;
-    mend_format(ours.run(search_effort::thorough));
-    for (const auto mend : {mend_type, mend_layout, mend_waveform, mend_tuning})
-        if (!ours.decodes() && mend(ours))
-            mend_format(ours);
+    attempt given{reading_of(reader, waveform_of(format)), format};
+    given.how.mirrored = swap_iq;
+    mend_format(given.run(search_effort::thorough));
+    constexpr std::array<mender, 4> kinds{mend_type, mend_layout, mend_waveform,
+                                          mend_tuning};
+    attempt ours = furthest(given, kinds);
+    // With no CRC to vouch for a guess, its preambles must also be found in the longer
+    // excerpts, and on all the antennas, that are nearer to what rx sees.
+    if (!ours.decodes() && !ours.corrections.empty() &&
+        !ours.run(search_effort::thorough).has_frames()) {
+        if (!given.has_frames())
+            return verdict_without_frames(given, ours);
+        ours = given;
+    }
 
     const double offset = ours.has_frames() ? std::abs(ours.found->carrier_offset) : 0;
     if (offset > max_carrier_offset + 0.5) {
@@ -285,7 +331,7 @@ link_diagnosis diagnose_recording(recording_reader& reader,
                  std::to_string(std::min<long>(widest, std::lround(offset) + 2))});
     }
     if (!ours.corrections.empty())
-        return advice_from(ours.corrections);
+        return advice_from(ours);
     if (ours.trial.complete)
         return {"none", "frames of this format decode"};
     return ours.has_frames() ? judge_frames(ours.how, format, *ours.found, ours.trial)

@@ -106,6 +106,29 @@ def test_rates_and_centres(ratio, offset, given, advice):
     assert advised(content, f"--antennas 2 {given}") == ("no_preamble", advice)
 
 
+@pytest.mark.parametrize("ppm", [-7000, 1500, 8000])
+def test_a_rate_that_is_slightly_wrong(ppm):
+    """Near 7,000 ppm preambles are only just lost, and wrong guesses find one by chance."""
+    sent = np.pad(heard(1, 60, channel="--room sight")[0], 3000)
+    for room in range(3):
+        source = nc.emitter("input", 0, nc.room("indoor"), carrier_offset=2.3 * room)
+        air = nc.propagate(nc.waveform(), sent, 1, 22, [source], seed=room, phase_error=180)
+        slow = scipy.signal.resample(air, round(air.shape[1] / (1 + ppm * 1e-6)), axis=1)
+        cause, typed = advised(stored(slow), "--rate 1M")
+        assert cause == "no_preamble" and typed.startswith("--signal-rate")
+
+
+def test_options_are_advised_only_if_they_find_frames():
+    noise = 0.1 * gaussian(np.random.default_rng(6), 1, 100_000)
+    cause, advice = diagnosis(stored(noise, "ci8"), "--format cu8")
+    assert cause == "wrong_format" and "look like ci8" in advice and "noise alone" in advice
+    assert "--" not in advice
+
+    advice = diagnosis(stored(heard(2, -2)))[1]
+    assert advice.endswith("only its preambles are found; try --antennas 2")
+    assert command("rx", "raw", "-o", "got", "--antennas", 2)[1]["frames_detected"] > 0
+
+
 def test_a_short_signal_beside_a_strong_neighbour():
     rng = np.random.default_rng(3)
     wide = np.pad(widened(heard(1, 18), "4", -1), ((0, 0), (1_000_000, 300_000)))[0]
