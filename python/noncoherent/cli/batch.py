@@ -7,11 +7,13 @@ import os
 import pickle
 import subprocess
 import sys
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
 from .options import add_worker_arguments, waveform_files
 from .outputs import refuse_overwriting
+from .recordings import printable
 from .report import BAD_INPUT, INCOMPLETE, SUCCESS, counted, print_result
 
 # The child imports this same copy of the module, whether or not Python's path leads to it.
@@ -45,6 +47,15 @@ def receive_one(args: argparse.Namespace, folder: str) -> dict[str, Any]:
         return {**result, **json.loads(done.stdout)}
     last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
     return {**result, "complete": False, "error": last_words.rpartition("error: ")[2]}
+
+
+def outcome(recording: str, future: Future) -> dict[str, Any]:
+    """A task that its worker could not finish fails alone, and the others keep their results."""
+    try:
+        return dict(future.result())
+    except (ValueError, OSError) as error:
+        failed = {"status": BAD_INPUT, "complete": False, "error": f"{recording}: {error}"}
+        return {"recording": recording, **failed}
 
 
 def describe(result: dict[str, Any]) -> str:
@@ -81,9 +92,11 @@ def run_batch(args: argparse.Namespace) -> int:
 
     with workers(args.jobs, args.scheduler) as (executor, _):
         futures = [executor.submit(receive_one, task, os.getcwd()) for task in tasks]
-        results = [f.result() for f in tqdm(futures, unit=" recordings", leave=False, disable=None)]
+        shown = tqdm(futures, unit=" recordings", leave=False, disable=None)
+        results = list(map(outcome, args.recordings, shown))
     complete = all(result["complete"] for result in results)
-    print_result(args, {"complete": complete, "recordings": results}, map(describe, results))
+    lines = [printable(describe(result)) for result in results]
+    print_result(args, {"complete": complete, "recordings": results}, lines)
     if any("error" in result for result in results):
         return BAD_INPUT
     return SUCCESS if complete else INCOMPLETE

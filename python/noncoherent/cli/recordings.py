@@ -39,7 +39,8 @@ def add_recording_arguments(
         metavar="RECORDING",
         nargs="+" if required else "*",
         help="SigMF (meta, data, base name, collection or archive), WAV, MATLAB, .npy, text, File "
-        "Meta Sink or raw samples; several files are antennas side by side; - is standard input",
+        "Meta Sink, KrakenSDR, .sdriq, .iq.tar, BLUE or raw samples; several files are antennas "
+        "side by side; - is standard input",
     )
     group.add_argument(
         "--format",
@@ -84,6 +85,11 @@ def add_recording_arguments(
             help="sample rate, such as 20e6 or 20MS/s (default: the recording's own)",
         )
     parser.set_defaults(recording_takes_rate=rate)
+
+
+def printable(text: str) -> str:
+    """Text from a file, or a file's name, with escapes for what a terminal would act on."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
 def print_warnings(reader: recording_reader, already_printed: int = 0) -> None:

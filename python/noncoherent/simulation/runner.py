@@ -67,10 +67,15 @@ class Runner:
                 if all(state.done() for state in states):
                     break
                 self._submit(states, running)
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    self._store.save(running.pop(future), future.result())
+                self._save_finished(running)
         wait(running)  # batches that a stop rule made needless
         return [state.tally for state in states]
+
+    def _save_finished(self, running: dict[Future, dict[str, Any]]) -> None:
+        """Waits for a batch. One that has failed raises only when the others are saved."""
+        finished = wait(running, return_when=FIRST_COMPLETED).done
+        for future in sorted(finished, key=lambda each: each.exception() is not None):
+            self._store.save(running.pop(future), future.result())
 
     def _submit(self, states: list[_Progress], running: dict[Future, dict[str, Any]]) -> None:
         """Fills the free slots, first from the points with the least work under way."""

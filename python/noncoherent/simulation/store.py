@@ -55,6 +55,9 @@ class Store:
         self._tallies[_key(record)] = tally
         if self._path is not None:
             line = json.dumps({**record, "sums": tally.sums, "squares": tally.squares})
-            with open(self._path, "a", encoding="utf-8") as file:
-                file.write("\n" * self._line_is_open + line + "\n")
+            try:
+                with open(self._path, "a", encoding="utf-8") as file:
+                    file.write("\n" * self._line_is_open + line + "\n")
+            except OSError as error:  # a failed write does not name its file
+                raise OSError(error.errno, error.strerror, self._path) from None
             self._line_is_open = False

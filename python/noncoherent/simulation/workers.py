@@ -6,13 +6,15 @@ import os
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Iterator, Optional
 
+from .cluster import connect
+
 
 @contextlib.contextmanager
 def workers(jobs: Optional[int], scheduler: Optional[str]) -> Iterator[tuple[Executor, int]]:
     """An executor, and how many tasks it runs at once.
 
-    Threads are enough locally, since trials release the GIL. Dask's scheduler runs a dead
-    worker's tasks again elsewhere.
+    Threads are enough locally, since trials release the GIL. Whatever goes wrong with a cluster
+    reaches its tasks as a ValueError.
     """
     if scheduler is None:
         count = jobs or len(os.sched_getaffinity(0))
@@ -23,13 +25,5 @@ def workers(jobs: Optional[int], scheduler: Optional[str]) -> Iterator[tuple[Exe
             pool.shutdown(cancel_futures=True)
         return
 
-    try:
-        import distributed
-    except ImportError:
-        raise ValueError("--scheduler needs Dask: install python3-distributed") from None
-    try:
-        client = distributed.Client(scheduler, timeout=10)
-    except OSError:
-        raise ValueError(f"--scheduler {scheduler}: no Dask scheduler answers there") from None
-    with client:
-        yield client.get_executor(pure=False), jobs or max(2, sum(client.nthreads().values()))
+    with connect(scheduler) as cluster:
+        yield cluster, jobs or max(2, cluster.threads)
