@@ -6,7 +6,7 @@ install(DIRECTORY grc/ DESTINATION ${GRC_BLOCKS_DIR})
 install(DIRECTORY examples/ DESTINATION ${GR_PKG_DATA_DIR}/examples/noncoherent
         PATTERN *.py EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md CITATION.cff TYPE DOC OPTIONAL)
+install(FILES README.md CITATION.cff noncoherent.sigmf-ext.md TYPE DOC OPTIONAL)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 
 include(CMakePackageConfigHelpers)

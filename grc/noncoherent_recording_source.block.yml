@@ -95,7 +95,7 @@ cpp_templates:
 documentation: |-
     Replays a multi-antenna recording, one port per antenna, as fast as it is consumed.
 
-    Recording: SigMF (meta file, data file, base name, collection or archive), WAV, MATLAB, NumPy .npy, text columns, a File Meta Sink file, raw samples, a FIFO, or - for standard input.
+    Recording: SigMF (meta file, data file, base name, collection or archive), WAV, MATLAB, NumPy .npy, text columns, a File Meta Sink file, KrakenSDR frames, .sdriq, .iq.tar, BLUE, raw samples, a FIFO, or - for standard input.
     More Files: a list of further recordings, whose antennas follow those of the first.
     Antennas: in all the files together. Raw files are split into this many; any other form must have this many.
     Raw Format: any complex SigMF datatype. Raw files are otherwise what their suffix says, or cf32_le. Integers are scaled so that full scale is 1.

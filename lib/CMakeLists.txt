@@ -6,7 +6,8 @@ target_include_directories(noncoherent-internals
 target_link_libraries(noncoherent-internals
     INTERFACE gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk
               Eigen3::Eigen hwy::hwy nlohmann_json::nlohmann_json LibArchive::LibArchive
-              ${MATIO_LIBRARY} ${SNDFILE_LIBRARY} ${ISAL_LIBRARY} OpenSSL::Crypto ZLIB::ZLIB)
+              ${MATIO_LIBRARY} ${HDF5_LIBRARY} ${EXPAT_LIBRARIES} ${ISAL_LIBRARY}
+              OpenSSL::Crypto ZLIB::ZLIB)
 
 # One object library per folder, so that a unity build makes one unit of each.
 set(objects)
@@ -29,7 +30,8 @@ endforeach()
 
 include(${PROJECT_SOURCE_DIR}/cmake/embed_codebooks.cmake)
 target_include_directories(noncoherent-recording
-    SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated ${MATIO_INCLUDE_DIR} ${SNDFILE_INCLUDE_DIR})
+    SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated ${MATIO_INCLUDE_DIR} ${HDF5_INCLUDE_DIR}
+                   ${EXPAT_INCLUDE_DIRS})
 
 target_include_directories(noncoherent-packets SYSTEM PRIVATE ${ISAL_INCLUDE_DIR})
 target_include_directories(noncoherent-support SYSTEM PRIVATE ${ISAL_INCLUDE_DIR})

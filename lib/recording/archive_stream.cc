@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "recording/archive_stream.h"
 
-#include "recording/formats.h"
 #include "support/json_file.h"
 
 #include <unistd.h>
@@ -19,7 +18,6 @@ archive_stream::archive_stream(const file_range& file, kind wanted)
         archive_read_support_format_zip(get());
     } else {
         archive_read_support_format_raw(get());
-        archive_read_support_filter_gzip(get());
         archive_read_support_filter_xz(get());
         archive_read_support_filter_zstd(get());
         archive_read_support_filter_bzip2(get());
@@ -46,26 +44,14 @@ file_range archive_stream::unpack(spool& to, std::vector<std::string>& warnings)
     while ((got = archive_read_data(get(), piece.data(), piece.size())) > 0)
         to.write({piece.data(), static_cast<std::size_t>(got)});
     if (got < 0)
-        warnings.push_back(d_name + ": the compressed data ends early: " + cause());
+        warnings.push_back(damage_warning(d_name, cause()));
     return to.content(start);
 }
 
-bool is_compressed(const file_range& file)
+std::string damage_warning(const std::string& name, const std::string& cause)
 {
-    const std::string head = file.bytes(0, 10);
-    return head.starts_with("\x1F\x8B\x08") || head.starts_with("\xFD\x37zXZ") ||
-           head.starts_with("\x28\xB5\x2F\xFD") ||
-           (head.starts_with("BZh") && head.ends_with("1AY&SY"));
-}
-
-file_range decompressed(const file_range& file, std::vector<std::string>& warnings)
-{
-    archive_stream stream(file, archive_stream::compressed);
-    archive_entry* entry = nullptr;
-    if (archive_read_next_header(stream.get(), &entry) != ARCHIVE_OK)
-        refuse_file(file.name, "cannot be unpacked: " + stream.cause());
-    spool content(file);
-    return stream.unpack(content, warnings);
+    return name + ": the compressed data is damaged or ends early (" + cause +
+           "), so samples may be wrong or missing";
 }
 
 } // namespace gr::noncoherent

@@ -15,7 +15,7 @@ namespace gr::noncoherent {
 class archive_stream
 {
 public:
-    /// `compressed` is gzip, xz, zstd or bzip2 data, as an archive of one member.
+    /// `compressed` is xz, zstd or bzip2 data, as an archive of one member.
     enum kind { tar, zip, compressed };
 
     archive_stream(const file_range& file, kind wanted);
@@ -33,5 +33,7 @@ private:
     std::string d_name;
     std::unique_ptr<archive, int (*)(archive*)> d_archive;
 };
+
+std::string damage_warning(const std::string& name, const std::string& cause);
 
 } // namespace gr::noncoherent

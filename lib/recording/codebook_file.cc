@@ -68,9 +68,9 @@ grassmann_codebook read_codebook_file(const std::string& path)
 {
     const file_range file = file_range::open(path);
     require(file.size <= max_json_bytes, "is over 16 MiB, which no codebook is");
-    if (is_npy(file))
+    if (is_npy(file.head()))
         return read_npy_codebook(file);
-    if (is_mat(file))
+    if (is_mat(file.head()))
         return read_mat_codebook(file);
     if (as_utf8(file.bytes(0, 256)).find('{') != std::string::npos)
         return codebook_in(path, parse_json(path, file.bytes(0, file.size)));

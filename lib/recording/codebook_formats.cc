@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "recording/codebook_formats.h"
+#include "recording/header_fields.h"
 #include "recording/mat_file.h"
 #include "recording/npy.h"
 #include "recording/text_rows.h"
@@ -8,8 +9,6 @@
 #include "support/samples.h"
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <complex>
 #include <filesystem>
 #include <sstream>
@@ -43,34 +42,18 @@ grassmann_codebook gather_codebook(const std::string& layout,
     return {static_cast<int>(T), static_cast<int>(M), std::move(entries)};
 }
 
-template <typename Number>
-double stored_number(const char* bytes, bool big_endian)
+mat_array find_codebook_variable(const file_range& file)
 {
-    std::array<char, sizeof(Number)> copy{};
-    std::copy_n(bytes, copy.size(), copy.begin());
-    if (big_endian != (std::endian::native == std::endian::big))
-        std::reverse(copy.begin(), copy.end());
-    return std::bit_cast<Number>(copy);
-}
-
-matvar_t* find_codebook_variable(const mat_file& file)
-{
-    std::vector<matvar_t*> cubes;
-    for (const auto& [name, variable] : file.arrays()) {
-        if (name == "Cbest")
-            return variable;
-        if (variable->rank == 3)
-            cubes.push_back(variable);
+    std::vector<mat_array> cubes;
+    for (const mat_array& array : mat_arrays(file)) {
+        if (array.name == "Cbest")
+            return array;
+        if (array.shape.size() == 3)
+            cubes.push_back(array);
     }
     require(cubes.size() == 1,
             "has no variable Cbest, nor a single array of T x M x points");
     return cubes[0];
-}
-
-double mat_real(const matvar_t& variable, const void* data, size_t index)
-{
-    return variable.class_type == MAT_C_DOUBLE ? static_cast<const double*>(data)[index]
-                                               : static_cast<const float*>(data)[index];
 }
 
 /// The T of a name that starts "TxN", or 0.
@@ -98,40 +81,36 @@ grassmann_codebook read_npy_codebook(const file_range& file)
     header.shape.resize(3, 1);
     const uint64_t points = header.shape[0], T = header.shape[1], M = header.shape[2];
     const std::string bytes = file.bytes(header.data_offset, max_json_bytes);
-    const auto real =
-        header.type.width == 4 ? stored_number<float> : stored_number<double>;
+    const auto real = [&](size_t at) {
+        return header.type.width == 4
+                   ? stored_number<float>(bytes, at, header.type.big_endian)
+                   : stored_number<double>(bytes, at, header.type.big_endian);
+    };
     return gather_codebook(
         "[points, T, M]", points, T, M, [&](size_t point, size_t t, size_t m) {
             const size_t at =
                 header.type.bytes() * (header.fortran_order ? (m * T + t) * points + point
                                                             : (point * T + t) * M + m);
             require(at + header.type.bytes() <= bytes.size(), "is truncated");
-            return cdouble(real(&bytes[at], header.type.big_endian),
-                           real(&bytes[at + header.type.width], header.type.big_endian));
+            return cdouble(real(at), real(at + header.type.width));
         });
 }
 
 grassmann_codebook read_mat_codebook(const file_range& file)
 {
-    const mat_file matlab(file);
-    matvar_t* found = find_codebook_variable(matlab);
-    require(found->rank == 3 &&
-                (found->class_type == MAT_C_DOUBLE || found->class_type == MAT_C_SINGLE),
+    const mat_array found = find_codebook_variable(file);
+    require(found.shape.size() == 3 && found.kind == 'f',
             "has the wrong shape: the codebook must be a floating-point array of T x M x "
             "points");
-    const size_t T = found->dims[0], M = found->dims[1];
-    return gather_codebook(
-        "T x M x points", found->dims[2], T, M, [&](size_t point, size_t t, size_t m) {
-            require(found->data ||
-                        (Mat_VarReadDataAll(matlab.handle(), found) == 0 && found->data),
-                    "is damaged or truncated");
-            const size_t at = (point * M + m) * T + t;
-            if (!found->isComplex)
-                return cdouble(mat_real(*found, found->data, at));
-            const auto& parts = *static_cast<const mat_complex_split_t*>(found->data);
-            return cdouble(mat_real(*found, parts.Re, at),
-                           mat_real(*found, parts.Im, at));
-        });
+    const size_t T = found.shape[0], M = found.shape[1];
+    std::vector<cdouble> values; // read once the shape has been checked
+    return gather_codebook("T x M x points", found.shape[2], T, M,
+                           [&](size_t point, size_t t, size_t m) {
+                               if (values.empty())
+                                   values = found.values();
+                               require(!values.empty(), "is damaged or truncated");
+                               return values[(point * M + m) * T + t];
+                           });
 }
 
 grassmann_codebook read_text_codebook(const file_range& file)

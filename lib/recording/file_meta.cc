@@ -151,10 +151,10 @@ private:
 
 } // namespace
 
-bool is_file_meta(const file_range& file)
+bool is_file_meta(std::string_view head)
 {
     // A dictionary whose first key is short: link, pair, symbol, high byte of its length.
-    const std::string head = file.bytes(0, 160);
+    head = head.substr(0, 160);
     return head.size() > 4 && (head[0] == 9 || head[0] == 7) &&
            head.compare(1, 3, "\x07\x02\x00", 3) == 0 &&
            (head.find("strt") != std::string::npos ||

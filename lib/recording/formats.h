@@ -10,6 +10,7 @@
 #include <vector>
 
 /// One parser per format. Each takes the options that concern its own files only.
+/// A format is recognised by `head`, which is file_range::head().
 namespace gr::noncoherent {
 
 inline const std::string sigmf_meta_suffix = ".sigmf-meta";
@@ -26,6 +27,12 @@ using file_finder = std::function<std::optional<file_range>(const std::string&)>
 /// The file_finder for the disk.
 std::optional<file_range> find_on_disk(const std::string& path);
 
+/// The path of `entry`, which the metadata at `path` names. Metadata cannot lead out of
+/// its own folder: an absolute path is the writer's, and only its last part still holds.
+/// Errors start with `name`.
+std::string
+beside(const std::string& name, const std::string& path, const std::string& entry);
+
 /// Finds the recordings that `paths` name, and lays them side by side.
 recording_layout locate_recording(const std::vector<std::string>& paths,
                                   const recording_options& options);
@@ -40,32 +47,42 @@ recording_layout parse_sigmf_collection(const std::string& path,
 /// Whether the metadata at `meta_path` is readable and has `file_name` as core:dataset.
 bool sigmf_describes(const std::string& meta_path, const std::string& file_name);
 
-/// Whether `file` starts as gzip, xz, zstd or bzip2 data does.
-bool is_compressed(const file_range& file);
+bool is_zip(std::string_view head);
+bool is_tar(std::string_view head);
 
-/// The content of such a file, in a spool. A truncated one gives what it has.
-file_range decompressed(const file_range& file, std::vector<std::string>& warnings);
+/// SigMF or iq-tar, in a tar or zip file.
+recording_layout parse_archive(const file_range& file, const recording_options& options);
 
-bool is_zip(const file_range& file);
-bool is_tar(const file_range& file);
-recording_layout parse_sigmf_archive(const file_range& file, double sample_rate);
+/// The XML file of a Rohde & Schwarz iq-tar, which is at `path`.
+bool is_iq_tar_parameters(const file_range& file);
+recording_layout
+parse_iq_tar(const std::string& path, const file_finder& find, double sample_rate);
 
-bool is_npy(const file_range& file);
+bool is_npy(std::string_view head);
 recording_layout parse_npy(const file_range& file, const recording_options& options);
 
-/// WAV, RF64 or W64.
-bool is_wav(const file_range& file);
+/// WAV, RF64, BW64 or W64.
+bool is_wav(std::string_view head);
 recording_layout parse_wav(const file_range& file, const recording_options& options);
 
-bool is_mat(const file_range& file);
+bool is_mat(std::string_view head);
 recording_layout parse_mat(const file_range& file, const recording_options& options);
 
-/// Whether `file` starts with lines of text that have numbers in them.
+bool is_kraken(std::string_view head);
+recording_layout parse_kraken(const file_range& file, const recording_options& options);
+
+bool is_sdriq(std::string_view head);
+recording_layout parse_sdriq(const file_range& file, const recording_options& options);
+
+bool is_blue(std::string_view head);
+recording_layout parse_blue(const file_range& file, const recording_options& options);
+
+/// Whether `file` is lines of text that have numbers in them.
 bool is_table(const file_range& file);
 recording_layout parse_table(const file_range& file, const recording_options& options);
 
-/// Whether `file` starts with a header of GNU Radio's File Meta Sink.
-bool is_file_meta(const file_range& file);
+/// GNU Radio's File Meta Sink.
+bool is_file_meta(std::string_view head);
 
 /// `headers` is `data` itself if they are inline.
 recording_layout parse_file_meta(const file_range& headers,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "recording/input_file.h"
 
+#include "support/text_encoding.h"
+
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -15,7 +17,7 @@ namespace gr::noncoherent {
 
 void refuse_file(const std::string& name, const std::string& cause)
 {
-    throw std::invalid_argument(name + ": " + cause);
+    throw std::invalid_argument(without_controls(name + ": " + cause));
 }
 
 input_file::input_file(const std::string& path)
@@ -66,7 +68,8 @@ file_range file_range::open(const std::string& path)
     // A script may already have taken a header off its standard input.
     const auto position = std::max<off_t>(::lseek(file->descriptor(), 0, SEEK_CUR), 0);
     const auto start = std::min<std::uint64_t>(position, file->size());
-    return {file, path == "-" ? "standard input" : path, start, file->size() - start};
+    return {file, path == "-" ? "standard input" : without_controls(path), start,
+            file->size() - start};
 }
 
 std::string file_range::bytes(std::uint64_t start, std::uint64_t count) const
@@ -74,6 +77,22 @@ std::string file_range::bytes(std::uint64_t start, std::uint64_t count) const
     std::string content(start < size ? std::min(count, size - start) : 0, '\0');
     file->read_at(offset + start, content);
     return content;
+}
+
+file_range file_range::part(std::uint64_t start, std::uint64_t count) const
+{
+    start = std::min(start, size);
+    return {file, name, offset + start, std::min(count, size - start)};
+}
+
+std::string spread_blocks(const file_range& file)
+{
+    constexpr std::uint64_t blocks = 32, block_bytes = 4096;
+    const std::uint64_t step = std::max(file.size / blocks / 16 * 16, block_bytes);
+    std::string bytes;
+    for (std::uint64_t i = 0; i < blocks; i++)
+        bytes += file.bytes(i * step, block_bytes);
+    return bytes;
 }
 
 } // namespace gr::noncoherent

@@ -8,7 +8,7 @@
 
 namespace gr::noncoherent {
 
-/// Throws std::invalid_argument("<name>: <cause>").
+/// Throws std::invalid_argument("<name>: <cause>"), with any control character escaped.
 [[noreturn]] void refuse_file(const std::string& name, const std::string& cause);
 
 /// A file or pipe that is open for reading. "-" is standard input.
@@ -44,7 +44,7 @@ private:
 /// A whole file, or one member of an archive.
 struct file_range {
     std::shared_ptr<const input_file> file;
-    std::string name; ///< for messages
+    std::string name; ///< for messages, so with any control character escaped
     std::uint64_t offset = 0;
     std::uint64_t size = 0;
 
@@ -52,6 +52,16 @@ struct file_range {
 
     /// Up to `count` bytes, from `start` within the range.
     std::string bytes(std::uint64_t start, std::uint64_t count) const;
+
+    /// The same bytes as a range, under the same name.
+    file_range part(std::uint64_t start, std::uint64_t count) const;
+
+    /// The first 512 bytes, by which every form is recognised.
+    std::string head() const { return bytes(0, 512); }
 };
+
+/// 32 blocks from all over a file, which may start with silence or with rubbish. Each
+/// starts a multiple of 16 bytes into it.
+std::string spread_blocks(const file_range& file);
 
 } // namespace gr::noncoherent

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "recording/layout.h"
 
+#include "support/text_encoding.h"
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -46,6 +48,11 @@ recording_layout layout_of(const file_range& file, const std::string& form)
     layout.info.form = form;
     layout.info.files = {file.file->path()};
     return layout;
+}
+
+std::optional<double> stated_hertz(std::optional<double> value)
+{
+    return value && *value >= 1e-6 && *value <= max_recorded_hertz ? value : std::nullopt;
 }
 
 array_axes choose_axes(const std::string& name,
@@ -111,6 +118,26 @@ std::string track::truncation_warning(std::uint64_t bytes) const
            " of " + std::to_string(stride()) + " bytes) and is left out";
 }
 
+std::string track::miscount_warning(std::uint64_t counted, std::uint64_t present) const
+{
+    return data.name + ": its header counts " + std::to_string(counted / stride()) +
+           " samples, as if the recorder was killed; all " +
+           std::to_string(present / stride()) + " are read";
+}
+
+void recording_layout::add_counted(track next, std::uint64_t offset, std::uint64_t bytes)
+{
+    const std::uint64_t rest = next.append(offset, bytes),
+                        counted = bytes / next.stride();
+    if (next.samples < counted)
+        info.warnings.push_back(
+            next.data.name + ": is truncated: it has " + std::to_string(next.samples) +
+            " of the " + std::to_string(counted) + " samples that its header counts");
+    else if (rest > 0)
+        info.warnings.push_back(next.truncation_warning(rest));
+    add(std::move(next));
+}
+
 void recording_layout::add(track next)
 {
     info.num_antennas += next.channels;
@@ -165,6 +192,12 @@ void recording_layout::add(const recording_capture& capture)
         info.captures.push_back(capture);
 }
 
+void recording_layout::set_start(timestamp time, std::optional<double> frequency)
+{
+    if (frequency || time.since({}) > 0)
+        add({0, 0, time, frequency});
+}
+
 void recording_layout::set_rate(const std::string& name,
                                 std::optional<double> stated,
                                 double given)
@@ -207,6 +240,8 @@ void recording_layout::finish()
         info.captures.emplace_back();
     info.frequency = info.captures[0].frequency;
     info.datatype = tracks[0].type.name();
+    for (std::string& warning : info.warnings)
+        warning = without_controls(warning);
 }
 
 } // namespace gr::noncoherent

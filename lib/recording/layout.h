@@ -7,6 +7,7 @@
 
 #include <gnuradio/noncoherent/recording.h>
 
+#include <complex>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -55,6 +56,9 @@ struct track {
     /// The warning for `bytes` left over at the end.
     std::string truncation_warning(std::uint64_t bytes) const;
 
+    /// The warning for `present` bytes that are read, where a header counts fewer.
+    std::string miscount_warning(std::uint64_t counted, std::uint64_t present) const;
+
     file_range data;
     sample_type type;
     int channels;
@@ -64,6 +68,9 @@ struct track {
     std::uint64_t unskipped = 0;  ///< bytes at the start of a pipe that are no samples
     std::shared_ptr<sample_decoder> decoder; ///< in place of `extents`
     std::optional<hash_check> hash;
+
+    /// Gives I and Q from a converted pair that is something else, such as polar.
+    std::complex<float> (*restore)(std::complex<float>) = nullptr;
 };
 
 /// A recording: its tracks in antenna order, and what is known about them. Parsers leave
@@ -75,11 +82,18 @@ struct recording_layout {
     /// Adds a track, up to max_antennas channels in all.
     void add(track next);
 
+    /// Adds a track of the `bytes` from `offset` on that a header counts, with a warning
+    /// if its file ends before they do.
+    void add_counted(track next, std::uint64_t offset, std::uint64_t bytes);
+
     /// Adds another recording's channels after these.
     void add(recording_layout other);
 
     /// Appends `capture` if it is the first, or has a gap or a new frequency.
     void add(const recording_capture& capture);
+
+    /// Describes a recording that is one capture. A `time` of 0 means that it has none.
+    void set_start(timestamp time, std::optional<double> frequency);
 
     /// Sets the rate to the one given, or else to the one that the file `name` states.
     void set_rate(const std::string& name, std::optional<double> stated, double given);
@@ -90,6 +104,9 @@ struct recording_layout {
 
 /// The start of the layout of a recording that is one file.
 recording_layout layout_of(const file_range& file, const std::string& form);
+
+/// A header's rate or frequency, unless it is 0, which means unknown, or out of range.
+std::optional<double> stated_hertz(std::optional<double> value);
 
 /// Which way round an array holds a recording.
 struct array_axes {

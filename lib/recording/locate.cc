@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording/compression.h"
 #include "recording/formats.h"
 
 #include <algorithm>
 #include <cctype>
 #include <filesystem>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -59,7 +61,7 @@ bool is_present(const std::string& path)
 bool starts_with_file_meta(const std::string& path)
 {
     const auto file = find_on_disk(path);
-    return file && is_file_meta(*file);
+    return file && is_file_meta(file->head());
 }
 
 /// The file that stands for the recording which `path` is part of, or is the base name
@@ -87,6 +89,12 @@ std::string main_file(const std::string& path, bool has_format)
     }
     if (path.ends_with(".hdr") && starts_with_file_meta(path))
         return path.substr(0, path.size() - 4);
+    if (path.ends_with(".det")) // the data of a BLUE file with a detached header
+        for (const char* suffix : {".tmp", ".prm", ".blue"}) {
+            const auto header = find_on_disk(fs::path(path).replace_extension(suffix));
+            if (header && is_blue(header->head()) && !has_format)
+                return header->file->path();
+        }
     for (const std::string& stem : {path, fs::path(path).replace_extension().string()})
         if (sigmf_describes(stem + sigmf_meta_suffix, fs::path(path).filename()))
             return stem + sigmf_meta_suffix;
@@ -131,10 +139,39 @@ void drop_collected(std::vector<std::string>& mains)
     }
 }
 
-bool describes_itself(const file_range& file)
+recording_layout parse_inline_file_meta(const file_range& file,
+                                        const recording_options& options)
 {
-    return is_tar(file) || is_npy(file) || is_wav(file) || is_mat(file) ||
-           is_file_meta(file);
+    return parse_file_meta(file, file, options);
+}
+
+/// A kind of file that says where its samples are.
+struct self_describing_form {
+    const char* title;
+    bool (*starts)(std::string_view head);
+    recording_layout (*parse)(const file_range&, const recording_options&);
+    std::string_view suffix{};          ///< which names it even when it is damaged
+    bool header_may_be_skipped = false; ///< to read the rest as a raw file
+};
+
+constexpr self_describing_form self_describing_forms[] = {
+    {"a tar archive", is_tar, parse_archive, ".iq.tar"},
+    {"a zip file", is_zip, parse_archive, ".sigmf"},
+    {"a NumPy file", is_npy, parse_npy, ".npy"},
+    {"a WAV file", is_wav, parse_wav},
+    {"a MATLAB file", is_mat, parse_mat},
+    {"a File Meta Sink file", is_file_meta, parse_inline_file_meta},
+    {"KrakenSDR frames", is_kraken, parse_kraken, "", true},
+    {"an SDRangel file", is_sdriq, parse_sdriq, ".sdriq", true},
+    {"a BLUE file", is_blue, parse_blue, "", true},
+};
+
+const self_describing_form* form_starting(std::string_view head)
+{
+    for (const auto& form : self_describing_forms)
+        if (form.starts(head))
+            return &form;
+    return nullptr;
 }
 
 /// Recognises a file by its content. `path` is its name without a suffix of compression.
@@ -142,19 +179,39 @@ recording_layout parse_content(const std::string& path,
                                const file_range& file,
                                const recording_options& options)
 {
-    if (path.ends_with(sigmf_archive_suffix) || is_tar(file) || is_zip(file))
-        return parse_sigmf_archive(file, options.sample_rate);
-    if (path.ends_with(".npy") || is_npy(file))
-        return parse_npy(file, options);
-    if (is_wav(file))
-        return parse_wav(file, options);
-    if (is_mat(file))
-        return parse_mat(file, options);
-    if (is_file_meta(file))
-        return parse_file_meta(file, file, options);
+    const self_describing_form* form = form_starting(file.head());
+    for (const auto& named : self_describing_forms)
+        if (!form && !named.suffix.empty() && path.ends_with(named.suffix))
+            form = &named;
+    if (form && !(form->header_may_be_skipped && options.skip_bytes > 0))
+        return form->parse(file, options);
+    if (is_iq_tar_parameters(file))
+        return parse_iq_tar(path, find_on_disk, options.sample_rate);
     if (options.format.empty() && is_table(file))
         return parse_table(file, options);
     return parse_raw(path, file, options);
+}
+
+recording_layout parse_compressed(const std::string& path,
+                                  const file_range& file,
+                                  const recording_options& options)
+{
+    std::vector<std::string> damage;
+    const file_range content = decompressed(file, damage);
+    try {
+        auto layout = parse_content(path, content, options);
+        layout.info.warnings.insert(layout.info.warnings.begin(), damage.begin(),
+                                    damage.end());
+        if (layout.info.form == "raw")
+            layout.info.form = "compressed-raw";
+        if (damage.empty() || layout.tracks[0].samples > 0)
+            return layout;
+    } catch (const std::invalid_argument& error) {
+        if (damage.empty())
+            throw;
+        damage[0].append("; ").append(error.what());
+    }
+    throw std::invalid_argument(damage[0]); // which is the likely cause
 }
 
 recording_layout parse_any(const std::string& path, const recording_options& options)
@@ -170,22 +227,15 @@ recording_layout parse_any(const std::string& path, const recording_options& opt
         suffix == ".gz" || suffix == ".xz" || suffix == ".zst" || suffix == ".bz2";
     // Bare samples start as gzip does once in 16 million files, so a format outranks
     // that.
-    if (is_compressed(file) && (options.format.empty() || named_compressed)) {
-        std::vector<std::string> warnings;
-        auto layout = parse_content(
-            path.substr(0, path.size() - (named_compressed ? suffix.size() : 0)),
-            decompressed(file, warnings), options);
-        layout.info.warnings.insert(layout.info.warnings.begin(), warnings.begin(),
-                                    warnings.end());
-        if (layout.info.form == "raw")
-            layout.info.form = "compressed-raw";
-        return layout;
-    }
-    if (!file.file->is_pipe() && !is_file_meta(file) &&
+    if (is_compressed(file.head()) && (options.format.empty() || named_compressed))
+        return parse_compressed(
+            path.substr(0, path.size() - (named_compressed ? suffix.size() : 0)), file,
+            options);
+    if (!file.file->is_pipe() && !is_file_meta(file.head()) &&
         starts_with_file_meta(path + ".hdr"))
         return parse_file_meta(file_range::open(path + ".hdr"), file, options);
     if (options.format.empty() && !file.file->is_pipe() &&
-        is_present(path + sigmf_meta_suffix) && !describes_itself(file)) {
+        is_present(path + sigmf_meta_suffix) && !form_starting(file.head())) {
         auto layout =
             parse_sigmf(path + sigmf_meta_suffix, find_on_disk, options.sample_rate);
         layout.info.warnings.push_back(
@@ -226,6 +276,23 @@ void check_options(const recording_layout& layout, const recording_options& opti
 
 } // namespace
 
+void refuse_containers(const std::string& name, std::string_view head)
+{
+    if (const auto* form = form_starting(head))
+        refuse_file(name,
+                    std::string("looks like ") + form->title +
+                        ", which a pipe cannot carry; name the file, and skip no bytes");
+    if (is_compressed(head))
+        refuse_file(
+            name, "looks like gzip, xz, zstd or bzip2 data; unpack it, or name the file");
+    if (head.starts_with("\x89HDF"))
+        refuse_file(name, "looks like an HDF5 file; save its samples as .npy");
+    if (head.starts_with("RIFF") || head.starts_with("RF64"))
+        refuse_file(
+            name,
+            "looks like a WAV file that is damaged or in a pipe; name a whole file");
+}
+
 bool numeric_less(const std::string& a, const std::string& b)
 {
     return with_numbers_padded(a, 20) < with_numbers_padded(b, 20);
@@ -255,6 +322,10 @@ recording_layout locate_recording(const std::vector<std::string>& paths,
         check_form(next, options);
         layout.add(std::move(next));
     }
+    if (files > 1 && layout.info.form == "kraken")
+        layout.info.warnings.emplace_back("files of KrakenSDR frames are taken as "
+                                          "antennas side by side; if they follow "
+                                          "each other in time, join them with cat");
     check_options(layout, options);
     layout.finish();
     layout.info.paths = paths;

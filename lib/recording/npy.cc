@@ -65,7 +65,7 @@ std::vector<std::uint64_t> npy_shape(const std::string& name, std::string_view v
 npy_header read_npy_header(const file_range& file)
 {
     const std::string lead = file.bytes(0, 12);
-    if (!is_npy(file) || lead.size() < 12)
+    if (!is_npy(lead) || lead.size() < 12)
         refuse_file(file.name, "not a NumPy .npy file");
     if (lead[6] < 1 || lead[6] > 3)
         refuse_file(file.name, "unknown .npy version " + std::to_string(lead[6]));
@@ -83,7 +83,7 @@ npy_header read_npy_header(const file_range& file)
             npy_shape(file.name, npy_value(file.name, text, "shape")), start + length};
 }
 
-bool is_npy(const file_range& file) { return file.bytes(0, 6) == "\x93NUMPY"; }
+bool is_npy(std::string_view head) { return head.starts_with("\x93NUMPY"); }
 
 recording_layout parse_npy(const file_range& file, const recording_options& options)
 {

@@ -109,17 +109,6 @@ bool is_text(std::string_view bytes)
     return bytes.size() >= 32 && std::count(seen.begin(), seen.end(), true) > 8;
 }
 
-/// Blocks from all over the file, since it may start with silence or with rubbish.
-std::string survey(const file_range& file)
-{
-    constexpr std::uint64_t blocks = 32, block_bytes = 4096;
-    const std::uint64_t step = std::max(file.size / blocks / 16 * 16, block_bytes);
-    std::string bytes;
-    for (std::uint64_t i = 0; i < blocks; i++)
-        bytes += file.bytes(i * step, block_bytes);
-    return bytes;
-}
-
 /// The type that a name such as "air.ci16" or "air.cu8" gives its samples.
 std::optional<sample_type> type_in_name(const std::string& path)
 {
@@ -151,27 +140,6 @@ void add_planes(recording_layout& layout, const track& whole)
 }
 
 } // namespace
-
-void refuse_containers(const std::string& name, std::string_view head)
-{
-    using namespace std::string_view_literals;
-    static constexpr std::pair<std::string_view, const char*> signatures[] = {
-        {"\x1F\x8B\x08", "gzip data; unpack it, or name the file"},
-        {"\xFD\x37zXZ", "xz data; unpack it, or name the file"},
-        {"\x28\xB5\x2F\xFD", "zstd data; unpack it, or name the file"},
-        {"PK\x03\x04", "a zip file, which a pipe cannot carry; name the file"},
-        {"\x89HDF", "an HDF5 file; save its samples as .npy"},
-        {"MATLAB", "a MATLAB file, which a pipe cannot carry; name the file"},
-        {"RIFF", "a WAV file that is damaged or in a pipe; name a whole file"},
-        {"RF64", "a WAV file that is damaged or in a pipe; name a whole file"},
-        {"\x93NUMPY", "a NumPy file, which a pipe cannot carry; name the file"},
-        {"\x09\x07\x02\x00\x04strt"sv,
-         "a File Meta Sink file, which a pipe cannot carry; name the file"},
-    };
-    for (const auto& [signature, kind] : signatures)
-        if (head.starts_with(signature))
-            refuse_file(name, std::string("looks like ") + kind);
-}
 
 bool confirm_cf32(const std::string& name, std::string_view bytes)
 {
@@ -207,8 +175,8 @@ recording_layout parse_raw(const std::string& path,
     if (!options.format.empty()) {
         samples.type = sample_type::parse(file.name, options.format);
     } else {
-        refuse_containers(file.name, samples.data.bytes(0, 16));
-        const std::string bytes = survey(samples.data);
+        refuse_containers(file.name, samples.data.head());
+        const std::string bytes = spread_blocks(samples.data);
         const sample_type named = type_in_name(path).value_or(sample_type{});
         // Floats are hard to mistake, so they outrank a name.
         if (named != sample_type{} &&

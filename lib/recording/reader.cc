@@ -144,6 +144,10 @@ private:
             }
             const std::span channels(antennas, each.channels);
             unpack_samples(each.type, stored, channels, offset, d_scratch);
+            if (each.restore)
+                for (std::complex<float>* channel : channels)
+                    std::transform(channel + offset, channel + offset + count,
+                                   channel + offset, each.restore);
             antennas += each.channels;
         }
         d_position += count;

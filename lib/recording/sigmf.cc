@@ -2,6 +2,7 @@
 #include "recording/formats.h"
 #include "recording/timestamp.h"
 #include "support/json_file.h"
+#include "support/text_encoding.h"
 
 #include <algorithm>
 #include <cmath>
@@ -40,21 +41,6 @@ section(const std::string& name, const nlohmann::json& document, const char* key
     if (!found)
         refuse_file(name, std::string("the metadata has no '") + key + "' object");
     return {name, key, *found};
-}
-
-/// The path of `entry`, which the metadata at `path` names. Metadata cannot lead out of
-/// its own folder: an absolute path is the writer's, and only its last part still holds.
-std::string
-beside(const std::string& name, const std::string& path, const std::string& entry)
-{
-    namespace fs = std::filesystem;
-    if (entry.size() > 1024 || entry.find('\0') != std::string::npos)
-        refuse_file(name, "'" + printable(entry) + "' is not a file name");
-    const fs::path given = fs::path(entry).lexically_normal();
-    const fs::path relative = given.is_absolute() ? given.filename() : given;
-    if (relative.empty() || *relative.begin() == "..")
-        refuse_file(name, "'" + printable(entry) + "' is not a file in the same folder");
-    return fs::path(path).parent_path() / relative;
 }
 
 /// The segments in order, the first at sample 0 of the data file.
@@ -205,6 +191,19 @@ std::string sigmf_base(const std::string& path)
         if (path.ends_with(suffix))
             return path.substr(0, path.size() - suffix.size());
     return path;
+}
+
+std::string
+beside(const std::string& name, const std::string& path, const std::string& entry)
+{
+    namespace fs = std::filesystem;
+    if (entry.size() > 1024 || without_controls(entry) != entry)
+        refuse_file(name, "'" + printable(entry) + "' is not a file name");
+    const fs::path given = fs::path(entry).lexically_normal();
+    const fs::path relative = given.is_absolute() ? given.filename() : given;
+    if (relative.empty() || *relative.begin() == "..")
+        refuse_file(name, "'" + printable(entry) + "' is not a file in the same folder");
+    return fs::path(path).parent_path() / relative;
 }
 
 std::optional<file_range> find_on_disk(const std::string& path)

@@ -25,7 +25,7 @@ namespace {
 /// read back.
 constexpr std::size_t max_written_captures = 65536;
 
-/// The version of the SigMF extension that docs/recordings.md specifies.
+/// The version of the SigMF extension that noncoherent.sigmf-ext.md specifies.
 constexpr const char* extension_version = "1.0.0";
 
 /// A radio's clock counts from when it was switched on, unless it has been set. No radio

@@ -11,6 +11,7 @@
 #include <bit>
 #include <cstdint>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -25,14 +26,72 @@ constexpr std::uint64_t max_heading_lines = 1000;
 /// row once in 16! tries, so a column that does is an index or a time.
 constexpr std::size_t first_rows = 256, least_rising_rows = 16;
 
-/// Whether half of a line's fields are numbers, as in a row that is damaged.
-bool looks_like_row(std::string_view line, char separator)
+bool starts_as_number(std::string_view text)
+{
+    const auto first = text.find_first_not_of(" \t\"'(+-.");
+    return first != std::string_view::npos && text[first] >= '0' && text[first] <= '9';
+}
+
+/// Whether a line that is not a row has enough numbers to be one that is damaged.
+bool looks_like_row(std::string_view line, char separator, std::size_t columns)
 {
     const auto fields = split_fields(line, separator);
-    std::vector<double> numbers;
-    for (const std::string_view field : fields)
-        append_numbers(field, numbers);
-    return !numbers.empty() && 2 * numbers.size() >= fields.size();
+    const std::size_t numbers = std::ranges::count_if(fields, starts_as_number);
+    return starts_as_number(line) ||
+           (numbers > 0 && (2 * numbers >= fields.size() || fields.size() == columns));
+}
+
+bool has_binary_bytes(std::string_view text)
+{
+    return std::ranges::any_of(text, [](unsigned char byte) {
+        return byte < ' ' &&
+               std::string_view("\t\n\f\r\x1A").find(static_cast<char>(byte)) ==
+                   std::string_view::npos;
+    });
+}
+
+/// Without any comment. Empty if no field is left.
+std::string_view fields_of(std::string_view line)
+{
+    line = line.substr(0, std::min(line.find('#'), line.find('%')));
+    return line.find_first_not_of(" \t,;|\"\x1A") == std::string_view::npos ? "" : line;
+}
+
+/// Fills `row`, or says why not.
+std::string parse_row(std::string_view line, char separator, std::vector<double>& row)
+{
+    row.clear();
+    for (const std::string_view field : split_fields(line, separator))
+        if (!append_numbers(field, row))
+            return "'" + printable(field, 30) + "' is not a number";
+    return {};
+}
+
+/// The separator that makes a line a row of at least I and Q, and fills `row`.
+std::optional<char> separator_of(std::string_view line, std::vector<double>& row)
+{
+    // A comma comes before the semicolon, or "1,2" would be one number.
+    for (const char separator : {',', ';', '\t', '|', ' '})
+        if (parse_row(line, separator, row).empty() && row.size() >= 2)
+            return separator;
+    return {};
+}
+
+/// Whether text leads up to a row of numbers, within the limits.
+bool leads_to_row(const file_range& file)
+try {
+    line_reader lines(file);
+    std::vector<double> row;
+    for (auto line = lines.next(); line && !has_binary_bytes(*line);
+         line = lines.next()) {
+        if (separator_of(fields_of(*line), row))
+            return true;
+        if (lines.number() > max_heading_lines)
+            break;
+    }
+    return false;
+} catch (const std::invalid_argument&) {
+    return false; // a line that is too long, as weak unsigned bytes make
 }
 
 /// The rows of numbers in a file, without its titles, headings and comments.
@@ -45,12 +104,12 @@ public:
     bool append_row(std::vector<double>& numbers, std::vector<std::string>& warnings)
     {
         while (auto line = d_lines.next()) {
-            line = line->substr(0, std::min(line->find('#'), line->find('%')));
-            if (line->find_first_not_of(" \t,;|\"\x1A") == std::string_view::npos)
+            line = fields_of(*line);
+            if (line->empty())
                 continue;
             if (d_columns == 0 && !find_separator(*line, warnings))
                 continue;
-            const std::string fault = parse(*line, d_separator);
+            const std::string fault = parse_row(*line, d_separator, d_row);
             if (fault.empty() && d_row.size() == d_columns) {
                 numbers.insert(numbers.end(), d_row.begin(), d_row.end());
                 return true;
@@ -88,37 +147,43 @@ public:
     }
 
 private:
-    /// Fills d_row, or says why not.
-    std::string parse(std::string_view line, char separator)
-    {
-        d_row.clear();
-        for (const std::string_view field : split_fields(line, separator))
-            if (!append_numbers(field, d_row))
-                return "'" + printable(field, 30) + "' is not a number";
-        return {};
-    }
-
     /// Whether this line is the first row. If not, it may be the heading.
     bool find_separator(std::string_view line, std::vector<std::string>& warnings)
     {
-        // A comma comes before the semicolon, or "1,2" would be one number.
-        for (const char separator : {',', ';', '\t', '|', ' '})
-            if (parse(line, separator).empty() && d_row.size() >= 2) {
-                d_separator = separator;
-                d_columns = d_row.size();
-                if (looks_like_row(d_heading, separator))
-                    warnings.push_back(d_name + ": '" + printable(d_heading) +
-                                       "' is taken as a heading, and left out");
-                return true;
-            }
+        if (const auto separator = separator_of(line, d_row)) {
+            d_separator = *separator;
+            d_columns = d_row.size();
+            choose_heading(warnings);
+            return true;
+        }
+        d_skipped.emplace_back(line);
         d_heading = line;
         if (d_lines.number() > max_heading_lines)
             refuse_as_rowless();
         return false;
     }
 
+    /// The heading is the last line before the rows, and before any that are damaged.
+    void choose_heading(std::vector<std::string>& warnings)
+    {
+        const auto heading = std::find_if_not(
+            d_skipped.rbegin(), d_skipped.rend(), [&](const std::string& line) {
+                return looks_like_row(line, d_separator, d_columns);
+            });
+        if (const auto damaged = heading - d_skipped.rbegin(); damaged > 0)
+            warnings.push_back(
+                d_name + ": '" + printable(*heading.base()) +
+                "' is not a row of numbers, so it is taken as a heading, and left out" +
+                (damaged > 1
+                     ? " with the " + std::to_string(damaged - 1) + " line(s) after it"
+                     : ""));
+        d_heading = heading == d_skipped.rend() ? "" : *heading;
+        d_skipped = {};
+    }
+
     std::string d_name;
     line_reader d_lines;
+    std::vector<std::string> d_skipped; ///< the lines before the first row
     std::string d_heading;
     char d_separator = ',';
     std::size_t d_columns = 0;
@@ -157,14 +222,16 @@ bool is_table(const file_range& file)
 {
     const std::string head = file.bytes(0, 4096);
     const std::string text = without_utf16(head, head);
-    std::size_t foreign = 0, digits = 0;
-    for (const unsigned char byte : text) {
-        if (byte < ' ' && byte != '\n' && byte != '\r' && byte != '\t' && byte != 0x1A)
-            return false;
-        foreign += byte > '~';
-        digits += byte >= '0' && byte <= '9';
-    }
-    return digits > foreign && text.find_first_of("\r\n") != std::string::npos;
+    if (has_binary_bytes(text))
+        return false;
+    // Such text is taken even if it has no row, so that the error can say what it lacks.
+    const auto count = [&](unsigned char low, unsigned char high) {
+        return std::ranges::count_if(
+            text, [&](unsigned char byte) { return byte >= low && byte <= high; });
+    };
+    return (count('0', '9') > count(0x7F, 0xFF) &&
+            text.find_first_of("\r\n") != std::string::npos) ||
+           leads_to_row(file);
 }
 
 recording_layout parse_table(const file_range& file, const recording_options& options)

@@ -3,7 +3,9 @@
 
 #include <boost/locale/encoding_utf.hpp>
 
+#include <array>
 #include <cstddef>
+#include <cstdio>
 
 namespace gr::noncoherent {
 namespace {
@@ -38,6 +40,12 @@ std::string repaired_utf8(std::string_view bytes)
     return text;
 }
 
+bool is_control(char32_t code)
+{
+    return code < ' ' || (code >= 0x7F && code <= 0x9F) ||
+           (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+}
+
 } // namespace
 
 std::string without_utf16(std::string_view piece, std::string_view head)
@@ -53,6 +61,31 @@ std::string as_utf8(std::string_view bytes)
 {
     const std::string text = repaired_utf8(without_utf16(bytes, bytes));
     return text.substr(text.starts_with(byte_order_mark) ? byte_order_mark.size() : 0);
+}
+
+std::string without_controls(std::string_view text)
+{
+    namespace utf = boost::locale::utf;
+    std::string shown;
+    for (const char *at = text.data(), *end = at + text.size(); at != end;) {
+        const char* next = at;
+        auto code = utf::utf_traits<char>::decode(next, end);
+        if (code == utf::illegal || code == utf::incomplete) {
+            code = static_cast<unsigned char>(*at); // as a terminal in Latin-1 takes it
+            next = at + 1;
+        }
+        if (is_control(code)) {
+            std::array<char, 16> escape{};
+            std::snprintf(escape.data(), escape.size(),
+                          code <= 0xFF ? "\\x%02x" : "\\u%04x",
+                          static_cast<unsigned>(code));
+            shown += escape.data();
+        } else {
+            shown.append(at, next);
+        }
+        at = next;
+    }
+    return shown;
 }
 
 } // namespace gr::noncoherent

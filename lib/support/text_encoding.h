@@ -18,4 +18,9 @@ std::string without_utf16(std::string_view piece, std::string_view head);
 /// code page leaves in a description, become U+FFFD.
 std::string as_utf8(std::string_view bytes);
 
+/// `text` made safe for one line of a terminal. Control characters, line separators and
+/// marks that reverse the direction of writing become escapes such as \x1b and \u202e.
+/// Letters of every script stay, and so do other bytes that are not UTF-8.
+std::string without_controls(std::string_view text);
+
 } // namespace gr::noncoherent

@@ -17,7 +17,7 @@ foreach(source ${sources})
         target_compile_definitions(${target} PRIVATE NONCOHERENT_VERSION="${PROJECT_VERSION}")
         target_include_directories(${target}
             SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib/generated ${MATIO_INCLUDE_DIR}
-                           ${SNDFILE_INCLUDE_DIR})
+                           ${HDF5_INCLUDE_DIR} ${EXPAT_INCLUDE_DIRS})
         target_link_libraries(${target} PRIVATE -fsanitize=fuzzer)
     else()
         add_library(${target} OBJECT EXCLUDE_FROM_ALL ${source}) # for lint to find

@@ -10,6 +10,7 @@
 // letters p and t read one file as planar, and through a tuner.
 #include "recording/mat_file.h"
 #include "recording/scratch_folder.h"
+#include "support/text_encoding.h"
 
 #include <gnuradio/noncoherent/grassmann_codebook.h>
 #include <gnuradio/noncoherent/recording.h>
@@ -46,6 +47,10 @@ std::vector<std::string> file_names(char form)
         return {"a.sigmf"};
     case 'd':
         return {"detached", "detached.hdr"};
+    case 'b':
+        return {"blue.tmp", "blue.det"};
+    case 'x':
+        return {"iq.xml", "File.complex"};
     default:
         return {"unnamed"}; // the content decides
     }
@@ -120,12 +125,13 @@ void try_recording(std::string_view input)
     } catch (const std::invalid_argument& error) {
         const std::string_view message = error.what();
         insist(message.starts_with(folder.path("")));
+        insist(without_controls(message) == message);
         // Once a file is open, only the samples themselves can be refused.
         insist(!reader || message.find("looks like") != std::string_view::npos);
     }
 }
 
-/// Only as far as our own code goes: matio parses the rest, and is not instrumented.
+/// Only as far as our own code goes: matio and HDF5 parse the rest, uninstrumented.
 void try_matlab(std::string_view content)
 {
     static const scratch_folder folder;

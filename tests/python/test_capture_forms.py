@@ -2,12 +2,15 @@
 """WAV, MATLAB, text, planar and compressed captures read back as the same samples."""
 
 import bz2
+import contextlib
 import gzip
 import hashlib
 import io
 import lzma
 import os
 import struct
+import subprocess
+import sys
 import tarfile
 import wave
 import zipfile
@@ -54,7 +57,11 @@ def test_wav_of_24_bits():
     assert check("a.wav", X).datatype == "ci24_le"
 
 
-def wav_file(kind, claimed, samples=X, after=b""):
+def chunk(name, content, order="<"):
+    return name + struct.pack(order + "I", len(content)) + content + bytes(len(content) % 2)
+
+
+def wav_file(kind, claimed, samples=X, after=b"", auxi=b"SDR#"):
     """16-bit samples whose header counts `claimed` bytes, built from the specifications."""
     data, channels = stored(samples, "ci16_le") + after, 2 * len(samples)
     form = struct.pack("<HHIIHH", 1, channels, 10**6, 2 * channels * 10**6, 2 * channels, 16)
@@ -64,15 +71,15 @@ def wav_file(kind, claimed, samples=X, after=b""):
                 + struct.pack("<Q", 104 + claimed) + b"wave" + guid
                 + b"fmt " + guid + struct.pack("<Q", 40) + form
                 + b"data" + guid + struct.pack("<Q", 24 + claimed) + data)
-    chunks = b"fmt \x10\0\0\0" + form + b"auxi\x04\0\0\0SDR#data"
-    if kind == "RF64":
+    chunks = b"fmt \x10\0\0\0" + form + chunk(b"auxi", auxi) + b"data"
+    if kind in ("RF64", "BW64"):
         sizes = struct.pack("<IQQQI", 28, claimed and 84 + claimed, claimed, 0, 0)
-        return b"RF64\xff\xff\xff\xffWAVEds64" + sizes + chunks + b"\xff" * 4 + data
+        return kind.encode() + b"\xff\xff\xff\xffWAVEds64" + sizes + chunks + b"\xff" * 4 + data
     return (b"RIFF" + struct.pack("<I", claimed and (48 + claimed) % 2**32) + b"WAVE" + chunks
             + struct.pack("<I", claimed) + data)
 
 
-@pytest.mark.parametrize("kind", ["WAV", "RF64", "W64"])
+@pytest.mark.parametrize("kind", ["WAV", "RF64", "BW64", "W64"])
 @pytest.mark.parametrize("claimed", [0, 1200, 60000, 2**32 - 1])
 def test_a_wav_length_that_is_wrong_costs_no_sample(kind, claimed):
     for seed in range(20):  # a reader may take the samples for further chunks
@@ -83,7 +90,71 @@ def test_a_wav_length_that_is_wrong_costs_no_sample(kind, claimed):
         assert claimed >= 60000 or "killed" in reader.info().warnings[0]
 
 
-@pytest.mark.parametrize("kind", ["WAV", "RF64", "W64"])
+@pytest.mark.parametrize("kind", ["WAV", "RF64", "BW64", "W64"])
+def test_a_truncated_wav_gets_a_warning(kind):
+    for cut in 1190, 1200:
+        check(save("a.wav", wav_file(kind, 60000)[:-cut]), X[:, :4900], "4900 of the 5000 samples")
+
+
+@pytest.mark.parametrize("after", [b"", chunk(b"LIST", b"INFO" + chunk(b"ISFT", b"abc"))])
+def test_a_wav_whose_length_has_wrapped(after):
+    """Where the short count ends, the samples happen to look like a chunk."""
+    head = wav_file("WAV", 20000, X[:1], chunk(b"abcd", bytes(40)))
+    with open("a.wav", "wb") as file:
+        file.write(head)
+        file.seek(len(head) - 48 + 2**32 - 20000)  # over a hole
+        file.write(stored(X[:1], "ci16_le") + after)
+    reader = nc.recording_reader("a.wav")
+    assert (reader.info().samples, reader.info().warnings) == (2**30 + 5000, [])
+    reader.seek(2**30)
+    assert_array_equal(reader.read(), X[:1])
+
+
+def wav_of_words(words, bits, valid_bits=None, order="<"):
+    """Three antennas, with each number in four bytes."""
+    form = struct.pack(order + "HHIIHH", 0xFFFE if valid_bits else 1, 6, 8000, 192000, 24, bits)
+    if valid_bits:
+        form += struct.pack(order + "HHIIHH", 22, valid_bits, 0, 1, 0, 16)
+        form += bytes.fromhex("800000aa00389b71")
+    data = words.astype(order + "i4").tobytes()
+    chunks = chunk(b"fmt ", form, order) + chunk(b"data", data, order)
+    return chunk(b"RIFF" if order == "<" else b"RIFX", b"WAVE" + chunks, order)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("bits, valid_bits", [(24, None), (24, 24), (32, 24)])
+def test_wav_of_24_bits_in_32(bits, valid_bits, order):
+    numbers = np.random.default_rng(1).integers(-2**23, 2**23, (5000, 6))
+    numbers[0, :2] = -2**23, 2**23 - 1
+    expected = (numbers / 2**23).view(complex).T
+    for words in numbers << 8, numbers, numbers & 0xFFFFFF:
+        check(save("a.wav", wav_of_words(words, bits, valid_bits, order)), expected)
+    weak = numbers >> 12
+    check(save("a.wav", wav_of_words(weak << 8, bits, valid_bits, order)),
+          (weak / 2**23).view(complex).T)
+    if bits == 24:
+        refused(save("a.wav", wav_of_words(numbers * 255, bits, valid_bits, order)), "padding")
+
+
+AUXI = struct.pack("<8H8H9I96x", 2023, 11, 2, 14, 22, 13, 20, 250, *[0] * 8, 3_000_000_000,
+                   *[0] * 8)
+CONSOLE = ('<?xml version="1.0"?><SDR-XML-Root><Definition RadioCenterFreq="10489500000" '
+           'UTCSeconds="1700000000"/></SDR-XML-Root>\r\n\0')
+
+
+@pytest.mark.parametrize("auxi, frequency, time", [
+    (AUXI, 3e9, (1_700_000_000, 0.25)), (bytes(164), None, (0, 0)),
+    (CONSOLE.encode("utf-16-le"), 10_489.5e6, (1_700_000_000, 0)),
+    (CONSOLE.encode(), 10_489.5e6, (1_700_000_000, 0))], ids=range(4))
+def test_the_frequency_and_time_of_a_wav(auxi, frequency, time):
+    at_end = wav_file("WAV", 60000, after=chunk(b"auxi", auxi)).replace(b"auxi", b"JUNK", 1)
+    for content in wav_file("WAV", 60000, auxi=auxi), wav_file("RF64", 60000, auxi=auxi), at_end:
+        info = check(save("a.wav", content), X)
+        assert (info.frequency, info.captures[0].time) == (frequency, time)
+    check(save("a.wav", wav_file("WAV", 60000, auxi=b"<broken")), X, "a.wav(auxi)")
+
+
+@pytest.mark.parametrize("kind", ["WAV", "RF64", "BW64", "W64"])
 def test_a_chunk_after_the_samples_is_not_samples(kind):
     after = b"LIST\x1c\0\0\0INFOISFT\x10\0\0\0" + b"a recorder".ljust(16, b"\0")
     if kind == "W64":
@@ -99,18 +170,40 @@ def test_wav_that_is_not_i_and_q():
     refused(feed({"pipe": wav_file("WAV", 60000)}, 61000), "WAV", "pipe")
 
 
-def save_mat_73(path, variables):
-    """As MATLAB writes it: HDF5 behind a header, with the axes reversed."""
+def add_mat_73(group, name, value, spelt):
+    """A structure is a group, a cell refers to its elements, and the axes are reversed."""
+    if isinstance(value, dict):
+        made, kind = group.create_group(name), "struct"
+        for field in value:
+            add_mat_73(made, field, value[field], spelt)
+    elif np.asarray(value).dtype == object:
+        hidden = group.file.require_group("#refs#")
+        cells = [add_mat_73(hidden, str(len(hidden)), each, spelt).ref for each in value]
+        made, kind = group.create_dataset(name, data=cells, dtype=h5py.ref_dtype), "cell"
+    else:
+        array = np.atleast_2d(value).T.copy()
+        part = array.real.dtype
+        if np.iscomplexobj(array):
+            array = array.view([("real", part), ("imag", part)])
+        made = group.create_dataset(name, data=array, compression="gzip")
+        kind = {"float64": "double", "float32": "single"}.get(part.name, part.name)
+    made.attrs["MATLAB_class"] = spelt(kind)
+    return made
+
+
+@contextlib.contextmanager
+def mat_73(path):
+    """HDF5 behind a header."""
     with h5py.File(path, "w", userblock_size=512) as file:
-        for name, array in variables.items():
-            array = np.atleast_2d(array).T.copy()
-            part = array.real.dtype
-            if np.iscomplexobj(array):
-                array = array.view([("real", part), ("imag", part)])
-            made = file.create_dataset(name, data=array, compression="gzip")
-            made.attrs["MATLAB_class"] = np.bytes_("double" if part == "f8" else "single")
+        yield file
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(116) + bytes(8) + b"\0\2IM")
+
+
+def save_mat_73(path, variables, spelt=np.bytes_):
+    with mat_73(path) as file:
+        for name, value in variables.items():
+            add_mat_73(file, name, value, spelt)
 
 
 MAT_WRITERS = {
@@ -141,7 +234,43 @@ def test_matlab_with_several_arrays(version):
     refused("a.mat", "a.mat(t)", "real-valued", variable="t")
 
 
-@pytest.mark.parametrize("version", ["6", "7"])
+@pytest.mark.parametrize("version", MAT_WRITERS)
+@pytest.mark.parametrize("dtype", ["i8", "u8", "f4", "i4", "u4", "u2"])
+def test_a_matlab_rate_of_any_type(version, dtype):
+    rate = np.array(48000, dtype)
+    MAT_WRITERS[version]("a.mat", {"run": {"iq": X, "fs": rate}, "fc": rate + rate // 4})
+    info = check("a.mat", X)
+    assert (info.sample_rate, info.frequency) == (48000, 60000)
+
+
+def test_matlab_73_as_h5py_writes_it_unasked():
+    save_mat_73("a.mat", {"a": {"b": {"fs": 2e6, "iq": X}}}, spelt=str)
+    assert check("a.mat", X, variable="a.b.iq").sample_rate == 2e6
+    with mat_73("b.mat") as file:
+        file["run/iq"], file["run/fs"], file["run/note"] = X[0], 3_000_000, "a note"
+        file["runs/iq"] = np.array([file["run/iq"].ref] * 2, h5py.ref_dtype)
+    assert check("b.mat", X[:1], variable="run.iq").sample_rate == 3e6
+    check("b.mat", X[:1], variable="runs(2).iq")
+
+
+def test_matlab_73_leads_to_no_other_file_and_round_no_loop():
+    save_mat_73("other.mat", {"iq": X})
+    with mat_73("a.mat") as file:
+        file["iq"] = h5py.ExternalLink("other.mat", "iq")
+    refused("a.mat", "no numeric array")
+    with mat_73("b.mat") as file:
+        file.create_dataset("iq", (99,), "c8", external="other.mat")
+    refused("b.mat", "stored in another file")
+    with mat_73("c.mat") as file:
+        file.create_dataset("iq", (2**26,), "c8", chunks=(2**26,))
+    refused("c.mat", "limit of 256 MiB")
+    with mat_73("d.mat") as file:
+        for name in "abcdefgh":
+            file[name] = file["/"]
+    refused("d.mat", "limit of 65536")
+
+
+@pytest.mark.parametrize("version", MAT_WRITERS)
 def test_matlab_structures_cells_and_damage(version):
     cells = np.empty(2, object)
     cells[:] = X[:1], X[1:]
@@ -149,7 +278,7 @@ def test_matlab_structures_cells_and_damage(version):
     assert check("a.mat", X, variable="run.iq").sample_rate == 5e6
     check("a.mat", X[1:], variable="parts{2}")
     os.truncate("a.mat", os.path.getsize("a.mat") - 100)
-    refused("a.mat", "a.mat: is truncated")
+    refused("a.mat", "must be whole" if version == "7.3" else "a.mat: is truncated")
     MAT_WRITERS[version]("b.mat", {"cube": X.reshape(3, 2, -1)})
     refused("b.mat", "b.mat(cube)", "3 axes")
 
@@ -171,6 +300,9 @@ TABLES = {
     "unicode": table(delimiter="\t").replace(".", ",").replace("-", "\u2212").encode("utf-16"),
     "quoted": table(delimiter=",", fmt='"%.7f"', newline="\r").replace(".", ",").encode(),
     "timed": ("n,t/\xb5s,a,b,c,d,e,f\n" + table(TIMED, delimiter=",")).encode("cp1252"),
+    "long title": ("A" * 65536 + "\n" + table()).encode(),
+    "long comment": ("# " + "запись " * 4000 + "\n" + table()).encode(),
+    "many titles": ("no digit in this line\n" * 1000 + table()).encode(),
     "q first": ("Q,I,imag,real,I,Q\n" + table(PAIRS[:, [1, 0, 3, 2, 4, 5]], delimiter=","))
     .rstrip().encode(),
 }
@@ -192,6 +324,18 @@ def test_text_that_is_damaged_or_not_i_and_q():
     refused(save("a", table(PAIRS[:, :3]).encode()), "3 column(s)", "I and Q")
     refused(save("a", table(PAIRS[:, 0]).encode()), "looks like text", "row of I and Q")
     refused(save("a", b"I,Q\n" + b"1," * 40000), "line 2", "64 KiB")
+
+
+@pytest.mark.parametrize("bad", [
+    "0.1x,0.2x,0.3x,0.4x,0.5x,0.6x", "?,?,?,?,?,0.6", "0.1;0.2;;x", "-0.1", "1,,3,4,5,6\n1,x"])
+def test_a_bad_first_row_gets_a_warning_and_does_not_displace_the_heading(bad):
+    rows = table(PAIRS[:, [1, 0, 2, 3, 4, 5]], delimiter=",")
+    check(save("a.csv", f"Q,I,I,Q,I,Q\n{bad}\n{rows}".encode()), X, f"'{bad[:4]}")
+
+
+def test_weak_unsigned_bytes_are_not_text():
+    weak = np.random.default_rng(1).normal(128, 18, 200_000).round().astype("u1")
+    assert nc.recording_reader(save("a.cu8", weak.tobytes())).info().form == "raw"
 
 
 def test_planar():
@@ -231,6 +375,39 @@ def test_compressed_archives(suffix):
     info = check(name, X)
     assert (info.form, info.files, info.sample_rate) == ("sigmf-archive", [name], 1e6)
     check_seeking(name)
+
+
+def test_a_gzip_checksum_is_checked_in_every_member():
+    members = [gzip.compress(stored(part), 0) for part in np.split(X[:1], 2, axis=1)]
+    check(save("a.gz", b"".join(members) + bytes(100)), X[:1])
+    check(save("a.gz", b"".join(members) + b"more"), X[:1], "other bytes follow")
+    for at in 1000, len(members[0]) + 1000:
+        content = bytearray(b"".join(members))
+        content[at] ^= 1
+        (warning,) = nc.recording_reader(save("a.gz", content)).info().warnings
+        assert "a.gz" in warning and "checksum does not match" in warning
+    refused(save("a.gz", members[0][:12]), "a.gz", "truncated")
+    refused(save("a.npy.gz", gzip.compress(b"nothing")[:-8] + bytes(8)), "checksum", "NumPy")
+
+
+def test_zstd_with_the_skippable_frames_of_pzstd():
+    content = b""
+    for part in map(stored, np.split(X[:1], 2, axis=1)):  # each frame is one stored block
+        frame = struct.pack("<IBI", 0xFD2FB528, 0xA0, len(part))
+        frame += (len(part) << 3 | 1).to_bytes(3, "little") + part
+        content += struct.pack("<III", 0x184D2A50, 4, len(frame)) + frame
+    assert check(save("a.zst", content), X[:1]).form == "compressed-raw"
+
+
+def test_accented_members_in_the_c_locale():
+    write_sigmf("a", X, dataset="données.bin")
+    with zipfile.ZipFile("a.zip", "w") as zipped, tarfile.open("a.tar", "w") as tar:
+        for add in zipped.write, tar.add:
+            add("a.sigmf-meta", "été/été.sigmf-meta")
+            add("a.sigmf-data", "été/données.bin")
+    code = ("from gnuradio.noncoherent import recording_reader as reader\n"
+            "assert reader(['a.zip', 'a.tar']).read().shape == (6, 5000)")
+    subprocess.run([sys.executable, "-c", code], env={**os.environ, "LC_ALL": "C"}, check=True)
 
 
 def test_other_compressed_files_and_their_limit(tmp_path, monkeypatch):

@@ -67,8 +67,8 @@ struct recording_capture {
 
 struct recording_info {
     /// "sigmf", "sigmf-collection", "sigmf-archive", "raw", "compressed-raw",
-    /// "file-meta", "npy", "wav", "mat" or "text". This and `datatype` describe the first
-    /// file, if the files differ.
+    /// "file-meta", "npy", "wav", "mat", "text", "kraken", "sdriq", "iq-tar" or "blue".
+    /// This and `datatype` describe the first file, if the files differ.
     std::string form;
     /// How samples are stored, as a SigMF datatype.
     std::string datatype;
@@ -85,7 +85,7 @@ struct recording_info {
     std::vector<std::string> files;
     /// What was odd but readable. Reading to the end can add to these.
     std::vector<std::string> warnings;
-    /// The first file's core:description, if it has one.
+    /// The first file's core:description or comment. Any character may be in it.
     std::string description;
     /// The first file's noncoherent:link, as JSON, if it has one: how it was sent.
     std::string link;
@@ -138,7 +138,7 @@ struct writer_options {
     double sample_rate = 0;
     /// For core:description.
     std::string description{};
-    /// A JSON object for noncoherent:link, which docs/recordings.md specifies; or empty.
+    /// A JSON object for noncoherent:link (see noncoherent.sigmf-ext.md); or empty.
     std::string link{};
     /// For SigMF from a radio, whose samples cannot be had again. The recording can be
     /// opened from its first sample on, whatever becomes of the process or the disk. It
