@@ -3,9 +3,11 @@
 
 import argparse
 import json
+import os
 from typing import Any, NoReturn
 
-from ..noncoherent_python import recording_info, waveform
+from ..noncoherent_python import grassmann_codebook, recording_info, waveform
+from .recordings import printable
 from .report import warn
 from .schemes import add_scheme_arguments
 
@@ -24,10 +26,38 @@ class _SchemeParser(argparse.ArgumentParser):
         raise ValueError(message)
 
 
+def _within_folder(path: str) -> str:
+    """A relative path that stays in its folder. Of any other, only the last part holds."""
+    path = os.path.normpath(path)
+    if os.path.isabs(path) or path.split(os.sep)[0] == os.pardir:
+        path = os.path.basename(path)
+    return path
+
+
+def _stored_codebook(typed: str, output: str) -> str:
+    """A file is stored as the recording's own folder would lead to it."""
+    if typed in grassmann_codebook.builtin_names():
+        return typed
+    path = _within_folder(os.path.relpath(typed, os.path.dirname(output) or os.curdir))
+    return os.path.join(os.curdir, path) if path in grassmann_codebook.builtin_names() else path
+
+
+def _restored_codebook(stored: str, recording: str) -> str:
+    """Metadata cannot lead out of its own folder."""
+    if stored in grassmann_codebook.builtin_names():
+        return stored
+    path = _within_folder(stored)
+    if not stored.isprintable() or path in ("", os.curdir, os.pardir):
+        raise ValueError(f"the codebook '{stored}' is not a file name")
+    return os.path.join(os.path.dirname(recording) or os.curdir, path)
+
+
 def link_of(args: argparse.Namespace, form: waveform, users: int) -> str:
-    """What tx stores. Options are kept as they were typed."""
+    """What tx stores. Options are kept as they were typed, but for the paths of codebooks."""
     flags = _SchemeParser().dests.keys() - {"--scheme"}
     options = {flag[2:]: value for flag, value in args.typed.items() if flag in flags}
+    if "codebook" in options:
+        options["codebook"] = [_stored_codebook(it, args.output or "") for it in args.codebooks]
     stored = json.loads(form.to_json())
     return json.dumps(
         {"scheme": args.scheme, "users": users, "options": options, "waveform": stored}
@@ -53,12 +83,15 @@ def _scheme_settings(link: dict[str, Any], typed: dict[str, Any]) -> dict[str, A
     return settings
 
 
-def _settings(text: str, typed: dict[str, Any]) -> dict[str, Any]:
+def _settings(info: recording_info, typed: dict[str, Any]) -> dict[str, Any]:
     """The members of a command's arguments that a stored link gives, and `typed` does not."""
-    link = json.loads(text)
+    link = json.loads(info.link)
     if not isinstance(link, dict):
         raise ValueError("it is not an object")
     settings = _scheme_settings(link, typed) if "scheme" in link else {}
+    if "codebooks" in settings:
+        names = settings["codebooks"]
+        settings["codebooks"] = [_restored_codebook(name, info.files[0]) for name in names]
     if "waveform" in link and "--waveform" not in typed:
         settings["waveform"] = waveform.from_json(json.dumps(link["waveform"]))
     return settings
@@ -69,7 +102,12 @@ def restore_link(args: argparse.Namespace, info: recording_info) -> None:
     if not info.link or "--scheme" in args.typed:
         return
     try:
-        vars(args).update(_settings(info.link, args.typed))
+        settings = _settings(info, args.typed)
     except ValueError as error:
-        cause = ascii(str(error)[:200])[1:-1]
-        warn(f"{info.files[0]}: its noncoherent:link is ignored: {cause}")
+        warn(printable(f"{info.files[0]}: its noncoherent:link is ignored: {str(error)[:200]}"))
+        return
+    for name in settings.get("codebooks", []) if "codebooks" in args else []:  # so rx alone
+        if name not in grassmann_codebook.builtin_names() and not os.path.isfile(name):
+            raise ValueError(printable(f"{info.files[0]}: was sent with the codebook {name}, which "
+                                       "is missing; put it there, or give --codebook"))
+    vars(args).update(settings)
