@@ -101,3 +101,12 @@ def test_a_stored_codebook_cannot_be_outside_that_folder(stored):
     assert status == 2 and "codebook out/mine.json, which is missing" in message
     assert command("rx", meta, "-o", "got", "--codebook", "mine.json")[0] == 3
     assert command("inspect", meta)[0] == 0
+
+
+def test_two_codebooks_of_one_name_get_a_warning(capsys):
+    for path in "a/mine.json", "b/mine.json":
+        save_codebook(path)
+    os.mkdir("out")
+    words = "--scheme grassmann --codebook a/mine.json --codebook b/mine.json".split()
+    assert cli.main(["tx", "a/mine.json", "-o", "out/tx", *words]) == 0
+    assert "under the same name" in capsys.readouterr().err

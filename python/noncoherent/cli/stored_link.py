@@ -58,6 +58,8 @@ def link_of(args: argparse.Namespace, form: waveform, users: int) -> str:
     options = {flag[2:]: value for flag, value in args.typed.items() if flag in flags}
     if "codebook" in options:
         options["codebook"] = [_stored_codebook(it, args.output or "") for it in args.codebooks]
+        if len(set(options["codebook"])) < len(set(map(os.path.abspath, args.codebooks))):
+            warn("two codebooks are stored under the same name, so rx will need --codebook")
     stored = json.loads(form.to_json())
     return json.dumps(
         {"scheme": args.scheme, "users": users, "options": options, "waveform": stored}
