@@ -36,12 +36,12 @@ struct xml_collector {
         XML_StopParser(parser, XML_FALSE);
     }
 
-    void keep(std::string path, std::string text)
+    void keep(const std::string& path, std::string_view text)
     {
         if (fields.size() == max_xml_paths || path.size() > max_xml_path)
             stop("it has too many names, or one that is too long");
         else
-            fields.try_emplace(std::move(path), std::move(text));
+            fields.try_emplace(path, text);
     }
 
     static void start(void* data, const char* name, const char** attributes)
@@ -59,7 +59,7 @@ struct xml_collector {
     static void end(void* data, const char*)
     {
         xml_collector& self = of(data);
-        self.keep(std::move(self.open.back().path), std::move(self.open.back().text));
+        self.keep(self.open.back().path, self.open.back().text);
         self.open.pop_back();
         self.complete = self.open.empty();
     }
