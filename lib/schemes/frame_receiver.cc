@@ -136,14 +136,13 @@ void frame_receiver::record(received_frame& frame)
             ++d_user_counts[own.user].packets;
         }
     }
-    if (const auto& header = frame.header) {
-        // Radios that share a frame give every one the same number.
-        constexpr int numbers = frame_header::sequence_numbers;
-        const int step =
-            (header->sequence + numbers - d_last_sequence.value_or(header->sequence)) %
-            numbers;
-        d_counts.frames_lost += std::max(0, step - 1) + (result.ok() ? 0 : 1);
-        d_last_sequence = header->sequence;
+    if (frame.header) {
+        const pmt::pmt_t sample =
+            pmt::dict_ref(frame.facts, pmt::mp("sample"), pmt::PMT_F);
+        const double start =
+            pmt::is_integer(sample) ? pmt::to_long(sample) : frame.place.found.start;
+        d_counts.frames_lost +=
+            d_lost.missing_before(*frame.header, start) + (result.ok() ? 0 : 1);
     }
     count_frame(d_counts, result.ok(), result.iterations, result.snr);
     d_counts.frames_hurried += frame.hurried && !result.ok() ? 1 : 0;

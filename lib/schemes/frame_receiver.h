@@ -3,6 +3,7 @@
 
 #include "packets/packets.h"
 #include "schemes/frame_worker.h"
+#include "schemes/lost_frames.h"
 #include "schemes/repeat_filter.h"
 #include "support/worker_pool.h"
 
@@ -109,7 +110,7 @@ private:
     std::deque<frame_in_hand> d_in_hand;
 
     std::map<int, reassembler> d_reassemblers; ///< by user
-    std::optional<int> d_last_sequence;
+    lost_frames d_lost{waveform_of(d_format)};
     decoder_statistics d_counts;
     std::map<int, decoder_statistics> d_user_counts;
     mutable std::mutex d_counts_mutex;

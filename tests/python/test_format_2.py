@@ -168,6 +168,17 @@ def test_lost_frames_are_counted_by_their_numbers():
     assert (len(packets), block.decoder_counts().frames_lost) == (6, 4)
 
 
+@pytest.mark.parametrize("run", [lambda heard: receive(WAVEFORM, heard),
+                                 lambda heard: receive_with_primitives(PACKET, heard)])
+def test_a_transmitter_that_starts_again_has_lost_nothing(run):
+    sent = full_frames(PACKET, 12, np.random.default_rng(8))
+    frames = sent[:, PACKET.symbol_samples:][:, : 12 * PACKET.frame_samples]
+    repeat = frames[:, 9 * PACKET.frame_samples: 10 * PACKET.frame_samples]
+    heard = in_noise(np.hstack([sent, repeat, sent]), 15, np.random.default_rng(9))
+    packets, telemetry, _ = run(heard)
+    assert (len(packets), telemetry[-1]["frames_lost"]) == (25, 0)
+
+
 def test_a_frame_longer_than_ours_fails_and_holds_nothing_up():
     longest = nc.waveform(PACKET, data_symbols=320)
     cut_short = nc.transmit(longest, [bytes(9000)])[:, :3000]

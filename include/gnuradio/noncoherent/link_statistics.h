@@ -34,7 +34,8 @@ struct decoder_statistics {
     std::uint64_t frames_hurried = 0; ///< failed with iterations cut short, to keep up
     std::uint64_t frames_shed = 0; ///< not tried at all, to keep up; not among `frames`
     /// In on-air format 2: frames that were sent and did not decode, found or not, by
-    /// their numbers. A gap of more than 255 counts short.
+    /// their numbers. A gap of more than 255 counts short. A transmitter's restart
+    /// and a repeated frame are no loss.
     std::uint64_t frames_lost = 0;
 };
 
