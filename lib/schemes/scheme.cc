@@ -22,6 +22,21 @@ decltype(auto) with_scheme(const link_format& format, const Action& action)
         format);
 }
 
+/// A scheme reads only its own settings, and a frame's header may choose the decoder long
+/// after the receiver was made. So a value that no scheme takes is refused here, once the
+/// scheme has had its more exact say.
+void check_settings_of_every_scheme(const receiver_settings& settings,
+                                    size_t antennas,
+                                    const waveform& frame)
+{
+    require_range("num_modes", settings.num_modes, 0, antennas);
+    require_range("subbands", settings.subbands, 0, frame.settings().carriers);
+    require_choice("beams", settings.beams, {"none", "adaptive", "paper"});
+    require_choice("demodulator", settings.demodulator, {"joint", "parallel"});
+    require_choice("combiner", settings.combiner, {"mrc", "zf", "mmse"});
+    require_choice("estimator", settings.estimator, {"ls", "mvue", "learned"});
+}
+
 } // namespace
 
 const waveform& waveform_of(const link_format& format)
@@ -84,9 +99,11 @@ make_decoder(const link_format& format, size_t antennas, receiver_settings setti
 {
     require_range("num_antennas", antennas, 1, max_antennas);
     settings.only_users = chosen_users(format, settings.only_users);
-    return with_scheme(format, [&](auto its, const auto& own) {
+    auto decoder = with_scheme(format, [&](auto its, const auto& own) {
         return its.decoder(own, antennas, settings);
     });
+    check_settings_of_every_scheme(settings, antennas, waveform_of(format));
+    return decoder;
 }
 
 link_format on_waveform(const link_format& format, const waveform& frame)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from flow import collect, connect_arrays, gaussian, listen, payloads, pdu, post
+from flow import FORMATS, collect, connect_arrays, gaussian, listen, payloads, pdu, post
 from gnuradio import blocks, gr, noncoherent as nc
 
 FORM = nc.waveform()
@@ -109,3 +109,13 @@ def test_a_finished_flowgraph_gives_its_buffers_back(scheme):
     assert shared_mappings() > before
     del graph, receiver
     assert shared_mappings() == before
+
+
+@pytest.mark.parametrize("scheme", FORMATS)
+@pytest.mark.parametrize("setting, value", [
+    ("beams", "nonsense"), ("demodulator", "nonsense"), ("combiner", "nonsense"),
+    ("estimator", "nonsense"), ("num_modes", 3), ("subbands", -1), ("max_iterations", 0)])
+def test_a_value_that_no_scheme_takes_is_refused_by_all(scheme, setting, value):
+    named = "estimator|method" if setting == "estimator" else setting
+    with pytest.raises(ValueError, match=f"({named}) must be .*not '?{value}"):
+        nc.receive(FORMATS[scheme], np.zeros((2, 100), "c8"), **{setting: value})
