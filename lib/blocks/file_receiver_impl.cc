@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/first_error.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
 #include "packets/file_transfer.h"
@@ -38,13 +39,15 @@ public:
         return d_files.files();
     }
 
+    std::string error() const override { return d_error.text(); }
+
     bool stop() override
     {
         // The scheduler can see a sender's end before its last messages.
         while (const auto message = delete_head_nowait(d_packets))
             take(message);
         for (const file_progress& file : files())
-            if (!file.error.empty())
+            if (file.wrong_crc)
                 d_log.warn(file.path + ": " + file.error);
         return true;
     }
@@ -54,6 +57,7 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         d_log.handle([&] { d_files.add(pdu_bytes(message)); });
+        d_error.set(d_files.write_error());
         if (!pmt::is_null(message_subscribers(d_progress)) && --d_until_report <= 0)
             report(d_files.progress());
     }
@@ -76,6 +80,7 @@ private:
     file_collector d_files;
     long d_until_report = 0; ///< packets
     limited_log d_log{d_logger};
+    first_error d_error{d_logger};
     mutable std::mutex d_mutex;
 };
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/first_error.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
 #include "packets/file_splitter.h"
@@ -9,7 +10,6 @@
 #include <gnuradio/noncoherent/file_sender.h>
 
 #include <cstdint>
-#include <mutex>
 #include <stdexcept>
 #include <string>
 
@@ -34,11 +34,7 @@ public:
 
     std::uint64_t packets() const override { return d_file.packets_per_pass(); }
 
-    std::string error() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_error;
-    }
+    std::string error() const override { return d_error.text(); }
 
     bool start() override
     {
@@ -65,10 +61,10 @@ private:
             message_port_pub(
                 d_packets,
                 make_pdu(dictionary().add("more", ++d_sent < d_total), packet));
+            if (d_sent % d_file.packets_per_pass() == 0)
+                d_file.check_unchanged();
         } catch (const std::runtime_error& failure) {
-            const std::lock_guard lock(d_mutex);
-            d_error = failure.what();
-            d_logger->d_logger->error(d_error);
+            d_error.set(failure.what());
             d_sent = d_total;
         }
         end_if_sent();
@@ -78,8 +74,7 @@ private:
     file_splitter d_file;
     uint64_t d_total;
     uint64_t d_sent = 0;
-    std::string d_error;
-    mutable std::mutex d_mutex;
+    first_error d_error{d_logger};
 };
 
 } // namespace

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/messages.h"
+#include "blocks/buffered_sink.h"
+#include "blocks/first_error.h"
 #include "blocks/ports.h"
 #include "blocks/radio_tags.h"
 #include "recording/pcap_writer.h"
@@ -7,79 +8,115 @@
 
 #include <gnuradio/noncoherent/pcap_sink.h>
 
+#include <atomic>
 #include <cstdint>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <system_error>
 
 namespace gr::noncoherent {
 namespace {
 
-class pcap_sink_impl final : public pcap_sink
+struct timed_packet {
+    byte_string bytes;
+    timestamp time;
+};
+
+class pcap_sink_impl final : public buffered_sink<pcap_sink, timed_packet>
 {
 public:
-    pcap_sink_impl(const std::string& path, int link_type)
+    pcap_sink_impl(const std::string& path,
+                   int link_type,
+                   bool commit_on_stop,
+                   bool live,
+                   std::uint64_t buffer_bytes)
         : gr::block("pcap_sink", complex_ports(0), complex_ports(0)),
-          d_file(path, link_type)
+          buffered_sink(live, buffer_bytes),
+          d_file(path, link_type),
+          d_commit_on_stop(commit_on_stop)
     {
-        message_port_register_in(d_port);
-        set_msg_handler(d_port, [this](const pmt::pmt_t& message) { take(message); });
     }
 
-    std::uint64_t packets() const override
+    std::uint64_t packets() const override { return d_packets; }
+    std::uint64_t packets_dropped() const override { return d_dropped; }
+    std::string error() const override { return d_error.text(); }
+
+    std::string path() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_packets;
+        return d_file.path();
     }
 
-    std::string error() const override
+    void commit() override
     {
-        const std::lock_guard lock(d_mutex);
-        return d_error;
+        attempt([&] { d_file.commit(); });
     }
 
     bool stop() override
     {
-        // The scheduler can see a sender's end before its last messages.
-        while (const auto message = delete_head_nowait(d_port))
-            take(message);
-        return true;
+        packets_have_come();
+        if (d_commit_on_stop && d_dropped == 0)
+            commit();
+        return buffered_sink::stop();
     }
 
 private:
-    void take(const pmt::pmt_t& message)
+    std::optional<timed_packet> admit(const pmt::pmt_t& pdu, bool has_room) override
     {
-        const std::lock_guard lock(d_mutex);
-        d_log.handle([&] {
-            const byte_view packet = pdu_bytes(message);
-            if (d_error.empty())
-                write(packet, pmt::dict_ref(pmt::car(message), d_time_key, pmt::PMT_NIL));
+        const byte_view bytes = pdu_bytes(pdu);
+        if (!has_room) {
+            ++d_dropped;
+            return std::nullopt;
+        }
+        const pmt::pmt_t time = pmt::dict_ref(pmt::car(pdu), d_time_key, pmt::PMT_NIL);
+        return timed_packet{{bytes.begin(), bytes.end()},
+                            time_in(time).value_or(timestamp{})};
+    }
+
+    void packets_have_come() override
+    {
+        while (const auto packet = next_item())
+            write(*packet);
+    }
+
+    void write(const timed_packet& packet)
+    {
+        attempt([&] {
+            d_file.write(packet.bytes, packet.time);
+            ++d_packets;
         });
     }
 
-    void write(byte_view packet, const pmt::pmt_t& time)
+    template <typename Action>
+    void attempt(const Action& action)
     try {
-        d_file.write(packet, time_in(time).value_or(timestamp{}));
-        ++d_packets;
+        const std::lock_guard lock(d_mutex);
+        if (error().empty())
+            action();
     } catch (const std::system_error& failure) {
-        d_error = failure.what();
-        d_logger->d_logger->error(d_error);
+        d_error.set(failure.what());
     }
 
-    const pmt::pmt_t d_port = pmt::mp("packets"), d_time_key = pmt::mp("rx_time");
+    const pmt::pmt_t d_time_key = pmt::mp("rx_time");
+    mutable std::mutex d_mutex; ///< for d_file
     pcap_writer d_file;
-    std::uint64_t d_packets = 0;
-    std::string d_error;
-    limited_log d_log{d_logger};
-    mutable std::mutex d_mutex;
+    bool d_commit_on_stop;
+    std::atomic<std::uint64_t> d_packets = 0, d_dropped = 0;
+    first_error d_error{d_logger};
 };
 
 } // namespace
 
-pcap_sink::sptr pcap_sink::make(const std::string& path, int link_type)
+pcap_sink::sptr pcap_sink::make(const std::string& path,
+                                int link_type,
+                                bool commit_on_stop,
+                                bool live,
+                                std::uint64_t buffer_bytes)
 {
     require(!path.empty(), "path must name the file to write");
-    return gnuradio::make_block_sptr<pcap_sink_impl>(path, link_type);
+    return gnuradio::make_block_sptr<pcap_sink_impl>(path, link_type, commit_on_stop,
+                                                     live, buffer_bytes);
 }
 
 } // namespace gr::noncoherent

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/first_error.h"
 #include "blocks/ports.h"
 #include "blocks/radio_tags.h"
 #include "support/require.h"
@@ -7,6 +8,7 @@
 #include <gnuradio/noncoherent/sigmf_sink.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <exception>
@@ -56,17 +58,8 @@ public:
             d_tracker.update(*d_writer, {{}, {}, frequency});
     }
 
-    std::uint64_t samples() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_writer->position();
-    }
-
-    std::string error() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_error;
-    }
+    std::uint64_t samples() const override { return d_samples; }
+    std::string error() const override { return d_error.text(); }
 
     bool stop() override
     {
@@ -94,11 +87,12 @@ public:
             }
             write_until(count);
         });
+        d_samples = d_writer->position();
         return d_failure ? WORK_DONE : count;
     }
 
 private:
-    /// Keeps the first failure for the caller, since the scheduler would swallow it.
+    /// Keeps the first failure for commit() to throw.
     template <typename Action>
     void attempt(const Action& action)
     {
@@ -108,19 +102,19 @@ private:
             action();
         } catch (const std::exception& failure) {
             d_failure = std::current_exception();
-            d_error = failure.what();
-            d_logger->d_logger->error(d_error);
+            d_error.set(failure.what());
             d_writer->discard();
         }
     }
 
-    mutable std::mutex d_mutex;
+    std::mutex d_mutex;
     recording_writer::sptr d_writer;
     capture_tracker d_tracker;
     bool d_commit_on_stop;
 
     std::exception_ptr d_failure;
-    std::string d_error;
+    first_error d_error{d_logger};
+    std::atomic<std::uint64_t> d_samples = d_writer->position();
     std::vector<gr::tag_t> d_tags;
 };
 

@@ -1,93 +1,109 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/messages.h"
+#include "blocks/buffered_sink.h"
 #include "blocks/ports.h"
-#include "packets/stream_pieces.h"
-#include "support/require.h"
+#include "packets/stream_tracker.h"
 
 #include <gnuradio/noncoherent/stream_receiver.h>
 
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
-#include <deque>
+#include <optional>
 #include <utility>
 
 namespace gr::noncoherent {
 namespace {
 
-class stream_receiver_impl final : public stream_receiver
+struct waiting_piece {
+    byte_string bytes;
+    std::optional<uint64_t> lost; ///< the value of its tag, if it gets one
+};
+
+class stream_receiver_impl final : public buffered_sink<stream_receiver, waiting_piece>
 {
 public:
-    stream_receiver_impl()
-        : gr::sync_block("stream_receiver", complex_ports(0), io_signature::make(1, 1, 1))
+    stream_receiver_impl(bool live, std::uint64_t buffer_bytes)
+        : gr::sync_block(
+              "stream_receiver", complex_ports(0), io_signature::make(1, 1, 1)),
+          buffered_sink(live, buffer_bytes)
     {
-        message_port_register_in(d_packets);
-        set_msg_handler(d_packets, [this](const pmt::pmt_t& message) { take(message); });
     }
 
     std::uint64_t bytes_received() const override { return d_received; }
     std::uint64_t bytes_lost() const override { return d_lost; }
+    std::uint64_t bytes_dropped() const override { return d_dropped; }
+    std::uint64_t bytes_waiting() const override { return d_waiting; }
+    std::uint64_t packets_repeated() const override { return d_repeated; }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
-        // The scheduler can see a sender's end before its last messages.
-        while (const auto message = delete_head_nowait(d_packets))
-            take(message);
         int done = 0;
-        while (done < room && !d_waiting.empty()) {
-            const auto& [offset, data] = d_waiting.front();
-            if (d_written == 0 && offset != d_expected) {
-                const uint64_t lost = offset > d_expected ? offset - d_expected : offset;
-                add_item_tag(0, nitems_written(0) + done, pmt::mp("lost"),
-                             pmt::from_uint64(lost));
-                d_lost += lost;
-            }
-            const size_t count = std::min<size_t>(room - done, data.size() - d_written);
-            std::copy_n(&data[d_written], count,
+        while (done < room && (d_written < d_piece.bytes.size() || begin_piece(done))) {
+            const size_t count =
+                std::min<size_t>(room - done, d_piece.bytes.size() - d_written);
+            std::copy_n(&d_piece.bytes[d_written], count,
                         static_cast<uint8_t*>(outputs[0]) + done);
             done += count;
             d_written += count;
-            if (d_written == data.size()) {
-                d_expected = offset + std::exchange(d_written, 0);
-                d_waiting_bytes -= data.size() + upkeep_bytes;
-                d_waiting.pop_front();
-            }
         }
         d_received += done;
+        d_waiting -= done;
         return done;
     }
 
 private:
-    static constexpr size_t max_waiting_bytes = size_t{256} << 20, upkeep_bytes = 64;
-
-    void take(const pmt::pmt_t& message)
+    /// `at` is its place in this call's output. False if no piece is waiting.
+    bool begin_piece(int at)
     {
-        d_log.handle([&] {
-            const auto piece = stream_piece::parse(pdu_bytes(message));
-            if (!piece)
-                return;
-            require(d_waiting_bytes < max_waiting_bytes,
-                    "256 MB are already waiting for the output");
-            d_waiting.emplace_back(piece->offset,
-                                   byte_string(piece->data.begin(), piece->data.end()));
-            d_waiting_bytes += piece->data.size() + upkeep_bytes;
-        });
+        d_piece = next_item().value_or(waiting_piece());
+        d_written = 0;
+        if (d_piece.lost)
+            add_item_tag(0, nitems_written(0) + at, pmt::mp("lost"),
+                         pmt::from_uint64(*d_piece.lost));
+        return !d_piece.bytes.empty();
     }
 
-    const pmt::pmt_t d_packets = pmt::mp("packets");
-    std::deque<std::pair<uint64_t, byte_string>> d_waiting; ///< offsets and data
-    size_t d_waiting_bytes = 0;
-    size_t d_written = 0;    ///< of the first of those
-    uint64_t d_expected = 0; ///< the offset that follows the last piece written
-    std::atomic<uint64_t> d_received = 0, d_lost = 0;
-    limited_log d_log{d_logger};
+    std::optional<waiting_piece> admit(const pmt::pmt_t& pdu, bool has_room) override
+    {
+        const auto piece = stream_piece::parse(pdu_bytes(pdu));
+        if (!piece)
+            return std::nullopt;
+        const stream_step step = d_tracker.add(*piece);
+        if (step.repeated) {
+            ++d_repeated;
+            return std::nullopt;
+        }
+        if (step.lost)
+            lose(*step.lost);
+        if (!has_room) {
+            lose(piece->data.size());
+            d_dropped += piece->data.size();
+            return std::nullopt;
+        }
+        d_waiting += piece->data.size();
+        return waiting_piece{{piece->data.begin(), piece->data.end()},
+                             std::exchange(d_untagged, std::nullopt)};
+    }
+
+    void lose(uint64_t bytes)
+    {
+        d_lost += bytes;
+        d_untagged = d_untagged.value_or(0) + bytes;
+    }
+
+    stream_tracker d_tracker;
+    std::optional<uint64_t> d_untagged; ///< lost since the last piece that was kept
+    waiting_piece d_piece;              ///< that is going out
+    size_t d_written = 0;               ///< of that
+    std::atomic<uint64_t> d_received = 0, d_lost = 0, d_dropped = 0, d_waiting = 0,
+                          d_repeated = 0;
 };
 
 } // namespace
 
-stream_receiver::sptr stream_receiver::make()
+stream_receiver::sptr stream_receiver::make(bool live, std::uint64_t buffer_bytes)
 {
-    return gnuradio::make_block_sptr<stream_receiver_impl>();
+    return gnuradio::make_block_sptr<stream_receiver_impl>(live, buffer_bytes);
 }
 
 } // namespace gr::noncoherent

@@ -5,9 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
-#include <stdexcept>
-#include <system_error>
 
 namespace gr::noncoherent {
 namespace {
@@ -22,22 +19,12 @@ file_splitter::file_splitter(const std::string& path,
                              size_t packet_bytes,
                              double repair,
                              uint64_t passes)
-    : d_path(path), d_passes(passes)
+    : d_file(path, max_file_bytes), d_passes(passes)
 {
-    namespace fs = std::filesystem;
     const size_t header = repair > 0 ? repair_header_bytes : chunk_header_bytes;
     require_range("packet_bytes", packet_bytes, header + 1, max_packet_bytes);
     require_range("repair", repair, 0, 100);
-    std::error_code error;
-    const auto status = fs::status(path, error);
-    require(!error, path + ": " + error.message());
-    require(fs::is_regular_file(status), path + ": only a regular file can be sent");
-    d_file.open(path, std::ios::binary);
-    require(d_file.is_open(), path + ": cannot be opened for reading");
-    d_layout = block_layout::even(
-        in_range(path + ": the size", fs::file_size(path), 0, max_file_bytes),
-        packet_bytes - header);
-    d_checksum = stream_checksum(d_file);
+    d_layout = block_layout::even(d_file.size(), packet_bytes - header);
 
     d_per_block = std::max<uint64_t>(1, d_layout.chunks());
     d_repairs = repair > 0 && d_layout.file_size > 0;
@@ -50,16 +37,13 @@ file_splitter::file_splitter(const std::string& path,
 
 byte_string file_splitter::read(uint64_t offset)
 {
-    byte_string data(d_layout.length_at(offset));
-    d_file.seekg(offset);
-    if (!d_file.read(reinterpret_cast<char*>(data.data()), data.size()))
-        throw std::runtime_error(d_path + ": the file shrank while it was being sent");
-    return data;
+    return d_file.read(offset, d_layout.length_at(offset));
 }
 
 byte_string file_splitter::chunk_packet(uint64_t offset)
 {
-    return file_chunk{d_checksum, d_layout.file_size, offset, read(offset)}.packet();
+    return file_chunk{d_file.whole_checksum(), d_layout.file_size, offset, read(offset)}
+        .packet();
 }
 
 byte_string file_splitter::repair_for(uint64_t block, uint64_t number)
@@ -73,8 +57,8 @@ byte_string file_splitter::repair_for(uint64_t block, uint64_t number)
         d_turn = combine_chunks(chunks, block, turn.second, turn_packets);
         d_turn_of = turn;
     }
-    return repair_packet{d_checksum, d_layout, block, static_cast<uint32_t>(number),
-                         d_turn[number % turn_packets]}
+    return repair_packet{d_file.whole_checksum(), d_layout, block,
+                         static_cast<uint32_t>(number), d_turn[number % turn_packets]}
         .packet();
 }
 

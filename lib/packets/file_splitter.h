@@ -2,11 +2,10 @@
 #pragma once
 
 #include "packets/repair.h"
+#include "packets/unchanged_file.h"
 
 #include <cstddef>
 #include <cstdint>
-#include <fstream>
-
 #include <string>
 #include <utility>
 #include <vector>
@@ -36,17 +35,18 @@ public:
         return d_passes == 0 ? UINT64_MAX : d_passes * packets_per_pass();
     }
 
-    /// Throws if the file has shrunk since it was opened.
+    /// Throws std::runtime_error if its part of the file has changed since it was opened.
     byte_string packet(uint64_t index);
+
+    /// The same for all of the file.
+    void check_unchanged() { d_file.check(); }
 
 private:
     byte_string read(uint64_t offset);
     byte_string chunk_packet(uint64_t offset);
     byte_string repair_for(uint64_t block, uint64_t number);
 
-    std::string d_path;
-    std::ifstream d_file;
-    uint32_t d_checksum = 0;
+    unchanged_file d_file;
     block_layout d_layout{};
     uint64_t d_passes;
     bool d_repairs = false;

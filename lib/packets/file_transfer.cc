@@ -4,6 +4,7 @@
 #include "support/require.h"
 
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -51,8 +52,26 @@ void file_assembler::open()
         throw std::runtime_error(error.message());
 }
 
+/// Beyond the end of the file it gives zeros.
+void file_assembler::read(uint64_t offset, byte_string& bytes)
+{
+    open();
+    std::ranges::fill(bytes, 0);
+    d_file.seekg(offset);
+    check_written(
+        d_file.read(reinterpret_cast<char*>(bytes.data()),
+                    std::min<uint64_t>(bytes.size(), d_progress.size - offset)));
+}
+
 void file_assembler::store(uint64_t offset, byte_view data)
 {
+    if (d_stored_checksum) {
+        // A CRC is linear, so a packet costs its own length and not that of the file.
+        byte_string earlier(data.size());
+        read(offset, earlier);
+        *d_stored_checksum ^= crc32_combine(checksum(earlier) ^ checksum(data), 0,
+                                            d_progress.size - offset - data.size());
+    }
     if (!d_progress.path.empty()) {
         open();
         d_file.seekp(offset);
@@ -64,25 +83,23 @@ void file_assembler::store(uint64_t offset, byte_view data)
 
 void file_assembler::recover(uint64_t block)
 {
-    const auto read = [&](uint64_t offset, byte_string& chunk) {
-        open();
-        std::ranges::fill(chunk, 0);
-        d_file.seekg(offset);
-        check_written(
-            d_file.read(reinterpret_cast<char*>(chunk.data()),
-                        std::min<uint64_t>(chunk.size(), d_progress.size - offset)));
-    };
+    const auto reader = [&](uint64_t offset, byte_string& chunk) { read(offset, chunk); };
     if (d_repair)
-        for (const auto& [offset, data] : d_repair->recover(block, d_ranges, read))
+        for (const auto& [offset, data] : d_repair->recover(block, d_ranges, reader))
             store(offset, data);
 }
 
-void file_assembler::finish()
+void file_assembler::finish_if_right()
 {
-    if (stream_checksum(d_file) != d_progress.checksum)
-        throw std::runtime_error(
-            "the whole file's CRC is wrong; did it change while it was sent?");
+    if (d_ranges.count() < d_progress.size && d_stored_checksum != d_progress.checksum)
+        return;
     d_repair.reset();
+    d_ranges = {};
+    if (!d_stored_checksum || d_stored_checksum == d_progress.checksum)
+        d_stored_checksum = stream_checksum(d_file);
+    if (d_stored_checksum != d_progress.checksum)
+        return;
+    d_ranges.add(0, d_progress.size);
     d_file.close();
     check_written(d_file);
     fs::rename(d_progress.path + ".part", d_progress.path);
@@ -93,14 +110,14 @@ void file_assembler::finish()
 template <typename Step>
 void file_assembler::attempt(const Step& step)
 {
-    if (d_progress.complete || !d_progress.error.empty())
+    if (d_progress.complete || !d_failure.empty())
         return;
     try {
         step();
-        if (!d_progress.path.empty() && d_ranges.count() == d_progress.size)
-            finish();
+        if (!d_progress.path.empty())
+            finish_if_right();
     } catch (const std::runtime_error& error) {
-        d_progress.error = error.what();
+        d_failure = error.what();
     }
 }
 
@@ -133,7 +150,16 @@ file_progress file_assembler::progress() const
     file_progress now = d_progress;
     now.received = d_ranges.count();
     now.missing = d_ranges.missing(now.size);
+    now.wrong_crc = d_stored_checksum && d_stored_checksum != now.checksum;
+    now.error = d_failure.empty() && now.wrong_crc
+                    ? "the whole file's CRC is wrong; did it change while it was sent?"
+                    : d_failure;
     return now;
+}
+
+std::string file_assembler::write_error() const
+{
+    return d_failure.empty() ? "" : d_progress.path + ": " + d_failure;
 }
 
 file_collector::file_collector(std::string path, uint64_t max_bytes, bool every_file)
@@ -197,10 +223,13 @@ void file_collector::add(byte_view packet)
                  : nullptr;
     d_plain_packets += chunk || repair ? 0 : 1;
     d_other_packets += !file || d_open != d_first ? 1 : 0;
+    d_refused_packets += !file && (chunk || repair) ? 1 : 0;
     if (file && chunk)
         file->add(*chunk);
     if (file && repair)
         file->add(*repair);
+    if (file && d_write_error.empty())
+        d_write_error = file->write_error();
 }
 
 file_progress file_collector::progress() const
@@ -208,6 +237,7 @@ file_progress file_collector::progress() const
     file_progress first = d_first ? d_files[*d_first].progress() : file_progress();
     first.other_packets = d_other_packets;
     first.plain_packets = d_plain_packets;
+    first.refused_packets = d_refused_packets;
     return first;
 }
 

@@ -21,6 +21,10 @@ using file_identity = std::pair<uint32_t, uint64_t>;
 
 /// Collects one file in `path`.part, which is sparse: what is missing reads as zeros and
 /// takes no room. Only a complete file is renamed to `path`.
+///
+/// If the whole file's CRC is wrong, any chunk may be the cause. All of them then count
+/// as missing again, and the file is complete as soon as later ones have made its CRC
+/// right.
 class file_assembler
 {
 public:
@@ -37,18 +41,24 @@ public:
 
     file_progress progress() const;
 
+    /// Why the file cannot be written, with its name; empty if it can.
+    std::string write_error() const;
+
 private:
     template <typename Step>
     void attempt(const Step& step);
     void open();
     void store(uint64_t offset, byte_view data);
     void recover(uint64_t block);
-    void finish();
+    void read(uint64_t offset, byte_string& bytes);
+    void finish_if_right();
 
     std::fstream d_file;
     bool d_created = false;
     byte_ranges d_ranges;
-    std::unique_ptr<repair_decoder> d_repair; ///< from the first repair packet on
+    std::unique_ptr<repair_decoder> d_repair;  ///< from the first repair packet on
+    std::optional<uint32_t> d_stored_checksum; ///< kept up once it has been wrong
+    std::string d_failure;
     file_progress d_progress;
 };
 
@@ -71,6 +81,9 @@ public:
     /// Of each file heard, in the order of their first packets.
     std::vector<file_progress> files() const;
 
+    /// The first of any file, with its name; empty if there is none.
+    const std::string& write_error() const { return d_write_error; }
+
 private:
     std::string path_for(const file_identity& file) const;
     file_assembler* assembler_of(const file_identity& file);
@@ -82,7 +95,8 @@ private:
     std::map<file_identity, size_t> d_places;
     std::optional<size_t> d_first;
     size_t d_open = 0;
-    uint64_t d_other_packets = 0, d_plain_packets = 0;
+    uint64_t d_other_packets = 0, d_plain_packets = 0, d_refused_packets = 0;
+    std::string d_write_error;
 };
 
 } // namespace gr::noncoherent

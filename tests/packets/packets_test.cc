@@ -3,6 +3,7 @@
 #include "harness/signals.h"
 #include "packets/file_chunks.h"
 #include "packets/packets.h"
+#include "packets/stream_tracker.h"
 
 #include <rapidcheck.h>
 
@@ -102,6 +103,35 @@ TEST_CASE(packets, a_chunk_must_lie_within_its_file)
     CPPUNIT_ASSERT_EQUAL(uint64_t{997}, file_chunk::parse(fits).value().offset);
     CPPUNIT_ASSERT(!file_chunk::parse(file_chunk{7, 1000, 998, data}.packet()));
     CPPUNIT_ASSERT(!file_chunk::parse(byte_string(40)));
+}
+
+TEST_CASE(packets, a_stream_tells_losses_from_repeats_and_restarts)
+{
+    // Each piece has ten bytes of one value. Gives those delivered, and the bytes lost.
+    const auto follow = [](const std::vector<std::pair<uint64_t, char>>& pieces) {
+        stream_tracker tracker;
+        std::string delivered;
+        uint64_t lost = 0;
+        for (const auto& [offset, value] : pieces) {
+            const byte_string data(10, value);
+            const stream_step step = tracker.add({offset, data});
+            delivered.append(step.repeated ? 0 : 1, value);
+            lost += step.lost.value_or(0);
+        }
+        return delivered + " " + std::to_string(lost);
+    };
+    const auto check = [&](const std::string& expected, const std::string& got) {
+        CPPUNIT_ASSERT_EQUAL(expected, got);
+    };
+    check("abc 0", follow({{0, 'a'}, {10, 'b'}, {10, 'b'}, {20, 'c'}}));
+    check("abcd 0",
+          follow({{0, 'a'}, {10, 'b'}, {20, 'c'}, {10, 'b'}, {20, 'c'}, {30, 'd'}}));
+    check("acd 10", follow({{0, 'a'}, {20, 'c'}, {10, 'b'}, {30, 'd'}}));
+    check("abab 0", follow({{0, 'a'}, {10, 'b'}, {0, 'a'}, {10, 'b'}}));
+    check("abac 0", follow({{0, 'a'}, {10, 'b'}, {0, 'a'}, {20, 'c'}}));
+    check("abyz 10", follow({{0, 'a'}, {10, 'b'}, {10, 'y'}, {20, 'z'}}));
+    check("ky 110", follow({{100, 'k'}, {10, 'y'}}));
+    check("a?bc 9999990", follow({{0, 'a'}, {10'000'000, '?'}, {10, 'b'}, {20, 'c'}}));
 }
 
 } // namespace gr::noncoherent

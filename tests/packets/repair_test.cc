@@ -9,6 +9,8 @@
 #include <filesystem>
 #include <fstream>
 #include <iterator>
+#include <stdexcept>
+#include <string>
 #include <utility>
 
 namespace gr::noncoherent {
@@ -96,6 +98,59 @@ TEST_CASE(packets, one_pass_with_repair_survives_less_loss_than_it_adds)
         CPPUNIT_ASSERT(file.receive(sender, 0, 0.08) > 0);
         CPPUNIT_ASSERT(file.receive(sender, 0, 0.3) == 0);
     }
+}
+
+TEST_CASE(packets, a_later_pass_mends_a_file_whose_crc_is_wrong)
+{
+    for (const double repair : {0.0, 0.2}) {
+        beacon file(995);
+        const size_t header = repair > 0 ? repair_header_bytes : chunk_header_bytes;
+        file_splitter sender(file.folder.path("sent"), header + 100, repair, 3);
+        file_collector collector(file.folder.path("got"), 1 << 30, false);
+        // Chunk 2 is lost and chunk 7 is wrong, so the CRC fails within the second pass.
+        uint64_t next = 0;
+        for (; !collector.progress().wrong_crc; ++next) {
+            CPPUNIT_ASSERT(next < 20);
+            byte_string packet = sender.packet(next);
+            packet.back() ^= next == 7 ? 1 : 0;
+            if (next != 2)
+                collector.add(packet);
+        }
+        CPPUNIT_ASSERT(!std::filesystem::exists(file.folder.path("got")));
+        CPPUNIT_ASSERT(collector.write_error().empty());
+        for (const uint64_t end = repair > 0 ? next + 12 : 18; next < end; ++next)
+            collector.add(sender.packet(next));
+        const file_progress got = collector.progress();
+        CPPUNIT_ASSERT(got.complete && !got.wrong_crc && got.error.empty());
+        CPPUNIT_ASSERT(got.received == 995 && got.missing.empty());
+        std::ifstream saved(file.folder.path("got"), std::ios::binary);
+        CPPUNIT_ASSERT(byte_string(std::istreambuf_iterator<char>(saved), {}) ==
+                       file.bytes);
+    }
+}
+
+TEST_CASE(packets, no_byte_is_sent_that_has_changed_since_the_file_was_opened)
+{
+    beacon file(200'000);
+    const std::string path = file.folder.path("sent");
+    const auto put = [&](size_t offset, uint8_t value) {
+        std::fstream(path, std::ios::binary | std::ios::in | std::ios::out)
+            .seekp(offset)
+            .put(static_cast<char>(value));
+    };
+    file_splitter plain(path, chunk_header_bytes + 1000, 0, 1);
+    file_splitter repairing(path, repair_header_bytes + 1000, 1, 1);
+    put(150'000, file.bytes[150'000]);
+    plain.check_unchanged();
+
+    put(150'000, ~file.bytes[150'000]);
+    CPPUNIT_ASSERT_EQUAL(file.bytes[999], plain.packet(0).back());
+    CPPUNIT_ASSERT_THROW(plain.packet(150), std::runtime_error);
+    CPPUNIT_ASSERT_THROW(repairing.packet(300), std::runtime_error);
+
+    put(150'000, file.bytes[150'000]);
+    put(200'000, 0);
+    CPPUNIT_ASSERT_THROW(plain.check_unchanged(), std::runtime_error);
 }
 
 } // namespace gr::noncoherent

@@ -33,6 +33,8 @@ BAD_VALUES = {
     "eigen_projector": ["num_modes=5", "subbands=0"],
     "eigen_rx": ["num_modes=5", "subbands=101", "max_iterations=0", "max_carrier_offset=51"],
     "eigen_tx": ["waveform=3", "mode=0", "queue_limit=-1"],
+    "pcap_sink": ["buffer_bytes=0"],
+    "stream_receiver": ["buffer_bytes=0"],
     "stream_sender": ["packet_bytes=8", "max_wait=61"],
     "file_sender": ["packet_bytes=16", "repeat=-1"],
     "multiuser_decoder": ["num_users=5", "pilot_spacing=1", "doping=0"],

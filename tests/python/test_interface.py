@@ -22,6 +22,7 @@ DEFINITIONS = definitions()
 
 # Arguments that a definition leaves out on purpose, and why.
 NOT_IN_COMPANION = {
+    ("pcap_sink", "commit_on_stop"): "a drawn flowgraph has nobody to call commit()",
     ("sigmf_sink", "commit_on_stop"): "a drawn flowgraph has nobody to call commit()",
     ("grassmann_rx", "wanted"): "a drawn receiver is one user's, which its User parameter gives",
     ("grassmann_tx", "senders"): "a drawn transmitter has a sender for each user",

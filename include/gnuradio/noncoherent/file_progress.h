@@ -20,6 +20,11 @@ struct file_progress {
     std::uint64_t plain_packets = 0; ///< those among other_packets that are of no file
     std::uint32_t checksum = 0;      ///< the CRC-32 that its packets give it
     std::string path; ///< where it is once complete; empty if it is not saved
+    /// Every byte has arrived once, and the whole file's CRC is wrong. `error` says so,
+    /// and `received` counts anew, until a later pass has mended the file.
+    bool wrong_crc = false;
+    /// Those among other_packets whose files came after the first 4,096.
+    std::uint64_t refused_packets = 0;
 };
 
 } // namespace gr::noncoherent

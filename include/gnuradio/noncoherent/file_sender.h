@@ -17,7 +17,8 @@ namespace gr::noncoherent {
 /// ahead of those messages, so a file of any size takes little memory.
 ///
 /// The file goes out as one burst, and then the block ends. In a later run of its
-/// flowgraph it sends nothing more.
+/// flowgraph it sends nothing more. If the file changes meanwhile, the block ends with an
+/// error(), and no changed byte is sent.
 class NONCOHERENT_API file_sender : virtual public gr::block
 {
 public:
@@ -38,7 +39,7 @@ public:
     /// Packets in one pass over the file, repair included.
     virtual std::uint64_t packets() const = 0;
 
-    /// Why sending ended early, or empty. The error is also logged.
+    /// Why sending failed, or empty. The error is also logged.
     virtual std::string error() const = 0;
 };
 
