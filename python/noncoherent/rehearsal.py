@@ -90,7 +90,8 @@ class CellPartner:
             path, reference_gain=self.GAIN_DB, lock_step=True, paced=True, radios=2))
         words = [role, "--usrp", scene.address(path, None if role == "station" else 0),
                  "--channels", "0,1", "--tx-gain", self.GAIN_DB, "--freq", freq,
-                 "--uplink-freq", uplink_freq, "--rate", rate, "--lead", 0.02, "--test"]
+                 "--uplink-freq", uplink_freq, "--rate", rate, "--lead", 0.02, "--test",
+                 "--stall-timeout", 1e9]
         process = stack.enter_context(subprocess.Popen(
             [sys.executable, "-c", RUN_WHILE_STDIN_IS_OPEN, *map(str, words)],
             stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))

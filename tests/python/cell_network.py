@@ -62,7 +62,8 @@ class Host:
         with self._errors.open("w") as errors:
             self.radio = self.start(
                 LAUNCHER, *words, "--freq", FREQ, "--uplink-freq", UPLINK_FREQ, "--tun", "nc0",
-                "--address", f"{self.address}/24", "--log", self._log, "--json", stderr=errors)
+                "--address", f"{self.address}/24", "--log", self._log, "--json",
+                "--stall-timeout", PATIENCE, stderr=errors)  # in lock step, the air waits for all
 
     def stop_radio(self):
         """Presses Ctrl-C, and gives the result."""

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Byte streams, repair and the link test, as blocks and as commands."""
+import contextlib
 import json
 import subprocess
 import sys
@@ -9,8 +10,11 @@ from pathlib import Path
 import numpy as np
 import pmt
 import pytest
-from flow import command, listen, payloads, pdu, post
+from flow import command, connect_arrays, listen, payloads, pdu, post
 from gnuradio import blocks, gr, noncoherent as nc
+from gnuradio.noncoherent.cli import link_test as link_test_module
+from gnuradio.noncoherent.cli.destination import Ending
+from virtual_radio import address, wait_until, write_recording
 
 PACKET = nc.waveform("packet")
 PROGRAM = [sys.executable, str(Path(nc.__file__).parents[3] / "bin/gr_noncoherent")]
@@ -29,6 +33,30 @@ def test_a_stream_is_tagged_where_bytes_were_lost():
     assert bytes(sink.data()) == b"abcde"
     assert [(tag.offset, str(tag.key), pmt.to_uint64(tag.value)) for tag in sink.tags()] == [
         (0, "lost", 5), (3, "lost", 2**47 - 8), (4, "lost", 0)]
+
+
+def test_a_repeated_frame_is_delivered_once_and_is_no_loss(tmp_path):
+    first, second, third = (piece(4 * n, data) for n, data in enumerate([b"one ", b"two ", b"end"]))
+    nc.transmit(PACKET, [first, second, second, third, second]).tofile(tmp_path / "air.cf32")
+    done = subprocess.run([*PROGRAM, "rx", tmp_path / "air.cf32", "--stream"], capture_output=True)
+    assert (done.returncode, done.stdout) == (0, b"one two end")
+    assert b"11 bytes written, 0 lost" in done.stderr and b"2 repeated packets" in done.stderr
+
+
+def test_a_live_block_drops_what_its_buffer_cannot_hold_and_counts_it():
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    block, sender = nc.stream_receiver(live=True, buffer_bytes=2500), nc.stream_sender(100)
+    sender.message_port_sub(pmt.intern("packets"),
+                            pmt.cons(block.alias_pmt(), pmt.intern("packets")))
+    for n in range(10):  # the flowgraph is not running, so nothing leaves
+        sender.message_port_pub(pmt.intern("packets"), pdu(piece(1000 * n, bytes(1000))))
+    assert (block.bytes_waiting(), block.bytes_dropped(), block.bytes_lost()) == (3000, 7000, 7000)
+    graph.connect(block, sink)
+    graph.start()
+    wait_until(lambda: block.bytes_waiting() == 0)
+    post(block, "packets", pdu(piece(10_000, b"z")), then_end=True)
+    graph.wait()
+    assert [(tag.offset, pmt.to_uint64(tag.value)) for tag in sink.tags()] == [(3000, 7000)]
 
 
 def test_a_sender_with_no_word_back_stays_eight_packets_ahead():
@@ -101,6 +129,39 @@ def test_a_sweep_names_the_fastest_mode_that_the_channel_bears(tmp_path):
     assert result["test"]["best_mode"] == 4
     assert [mode["frames"] for mode in result["test"]["modes"]] == [20] * len(modes)
     assert [mode["loss"] for mode in result["test"]["modes"]][-2:] == [1, 1]
+
+
+def test_silence_is_loss_only_if_the_transmitter_was_sending(tmp_path):
+    """A live run: a sweep, a restart, an outage of over a second, and then nothing."""
+    rate, frame, sent = 2e5, PACKET.frame_samples, tmp_path / "sent.cf32"
+    assert command("tx", "--test", "--sweep", "--frames", 60, "-o", sent)[0] == 0
+    sweep, silence = np.fromfile(sent, "c8"), np.zeros(40 * frame, "c8")
+    again = sweep.copy()
+    again[PACKET.symbol_samples:][5 * frame:20 * frame] = 0
+    heard = nc.propagate(PACKET, np.hstack([sweep, silence, again, silence]), 1, 25,
+                         [nc.emitter(clusters=[nc.cluster(delay_spread=0)])])
+    device = address(file=write_recording(tmp_path / "air.sigmf-meta", heard, rate))
+    done = subprocess.run([*PROGRAM, "rx", "--usrp", device, "--rate", str(rate), "--test",
+                           "--json"], capture_output=True, timeout=300, check=True)
+    test = json.loads(done.stdout.splitlines()[-1])["test"]
+    assert (test["frames"], test["lost"], test["best_mode"]) == (120, 15, 2)
+    assert [mode["lost"] for mode in test["modes"]] == [15, 0, 0]
+
+
+def test_a_live_link_test_goes_on_in_silence_and_counts_no_loss(capfd):
+    """The receiver's samples run on after the last frame, as a radio's do."""
+    rate, frame = 1e5, PACKET.frame_samples
+    with contextlib.ExitStack() as stack:
+        meter = link_test_module.LinkMeter(PACKET, rate, True, True, stack)
+        graph, receiver = gr.top_block(), nc.eigen_rx(PACKET, 1)
+        packets = [link_test_module.known_packet(b"NT", n, PACKET.payload_bytes) for n in range(3)]
+        samples = np.hstack([nc.transmit(PACKET, packets), np.zeros((1, 30 * frame))])
+        connect_arrays(graph, nc.propagate(PACKET, samples, 1, 30), receiver)
+        meter.connect(graph, receiver, ["packets"])
+        graph.run()
+        wait_until(lambda: '"second": 5' in capfd.readouterr().out)
+        test = meter.deliver(Ending.FINISHED)["test"]
+    assert (test["frames"], test["lost"]) == (3, 0)
 
 
 @pytest.mark.parametrize("words, cause", [

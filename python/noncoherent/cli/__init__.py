@@ -4,9 +4,10 @@
 import argparse
 import importlib
 import sys
-from typing import Any, Optional, Sequence
+from typing import Any, Callable, Optional, Sequence
 
 from ..noncoherent_python import __version__
+from .outlets import checked_stdout, error_text, harmless_stderr
 from .report import BAD_INPUT, INTERRUPTED
 
 # Each is a module of this package with add_arguments(parser) and run(args) -> exit status.
@@ -31,7 +32,8 @@ def build_parser(command: Optional[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="gr_noncoherent",
         description="Multi-antenna OFDM links without channel tracking or array calibration.",
-        epilog="Exit status: 0 success, 2 bad usage or input, 3 the payload is incomplete.",
+        epilog="Exit status: 0 success, 2 bad usage or input, or a failed output or radio, "
+        "3 the payload is incomplete.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -71,22 +73,30 @@ def typed_options(words: Sequence[str]) -> dict[str, Any]:
     return {each.option_strings[-1]: given[each.dest] for each in options if each.dest in given}
 
 
+def _exit_status(command: Callable[[], int]) -> int:
+    """Runs it. What it raises, and a failure to write what it prints, become one line."""
+    with harmless_stderr():
+        try:
+            with checked_stdout():
+                return int(command())
+        except KeyboardInterrupt:
+            return INTERRUPTED
+        except (ValueError, OSError) as error:
+            print(f"gr_noncoherent: error: {error_text(error)}", file=sys.stderr)
+            return BAD_INPUT
+
+
 def run(args: argparse.Namespace) -> int:
     """Runs a parsed command, and returns its exit status."""
-    try:
-        return int(args.run(args))
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except (ValueError, OSError) as error:
-        text = str(error)
-        if isinstance(error, OSError) and error.strerror:
-            text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-        print(f"gr_noncoherent: error: {text}", file=sys.stderr)
-        return BAD_INPUT
+    return _exit_status(lambda: args.run(args))
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
     words = with_negative_values_attached(sys.argv[1:] if argv is None else argv)
-    args = build_parser(words[0] if words else None).parse_args(words)
-    args.typed = typed_options(words)
-    return run(args)
+
+    def parse_and_run() -> int:
+        args = build_parser(words[0] if words else None).parse_args(words)
+        args.typed = typed_options(words)
+        return int(args.run(args))
+
+    return _exit_status(parse_and_run)

@@ -2,35 +2,39 @@
 """What the commands station and terminal share."""
 
 import argparse
-import json
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
-from typing import Any, Callable, Optional, TextIO
+from typing import Any, Callable, Optional
 
 from .. import noncoherent_python as nc
-from .cell_status import status_lines, summary_lines
-from .live import logs_on_stderr, watch
-from .options import named_waveform, number, whole_number
+from .cell_log import StatusLog
+from .cell_status import Status, status_lines, summary_lines
+from .live import StallTimer, logs_on_stderr, watch
+from .options import named_waveform, number, waveform_files, whole_number
+from .outputs import is_stdout, refuse_overwriting
 from .radio import (add_radio_arguments, announce, channel_list, chosen_settings, seconds,
                     wants_radio)
-from .report import SUCCESS, add_json_argument, print_result
+from .report import BAD_INPUT, SUCCESS, add_json_argument, print_result
 from .tun import interface_address, interface_name, open_tun
 from .units import hertz, sample_rate
 
 DEFAULT_RATE = 1.25e6
 PROBE_SECONDS, TEST_PROBE_SECONDS = 1.0, 0.1
-LOG_SECONDS = 0.25
+STALL_SECONDS = 6.0  # so that the command has ended within ten
 TCP_QUEUE_SECONDS = 0.08  # about two round trips: enough for TCP to keep the link full
 
 
 def add_cell_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Nothing is encrypted or authenticated; run WireGuard over the link."
     add_json_argument(parser)
-    parser.add_argument("--log", metavar="FILE", help="write the status as a line of JSON, four "
+    parser.add_argument("--log", metavar="FILE", help="append the status as a line of JSON, four "
                         "times a second; - is standard output")
     parser.add_argument("--duration", type=seconds, metavar="S", help="default: until Ctrl-C")
+    parser.add_argument("--stall-timeout", type=seconds, metavar="S", default=STALL_SECONDS,
+                        help="end with an error if the radio gives no samples for this long "
+                        "(default: %(default)g)")
 
     both = parser.add_argument_group("the same at both ends (--freq is the downlink's)")
     both.add_argument("--uplink-freq", type=hertz, metavar="HZ", required=True,
@@ -85,19 +89,33 @@ def _radio_settings(args: argparse.Namespace, is_station: bool, transmit_antenna
         antenna=[args.tx_antenna] if args.tx_antenna else [])
 
 
-def _open_log(stack: ExitStack, args: argparse.Namespace) -> Optional[TextIO]:
-    if args.log is None:
-        return None
-    # Standard output is duplicated, since the descriptor itself is about to be kept from UHD.
-    return stack.enter_context(open("/dev/stdout" if args.log == "-" else args.log,
-                                    "a" if args.log == "-" else "w", buffering=1))
+def _carry(radio: Any, tun: Any, log: Optional[StatusLog], args: argparse.Namespace) -> Status:
+    """Runs the cell, and gives its last status. Raises once it can carry no more packets."""
+    from .. import usrp
+
+    status, stall = radio.block.status(), StallTimer(args.stall_timeout, args.usrp)
+    with closing(watch(radio.graph, lambda: "\n".join(status_lines(status)))) as ticks:
+        for tick, stopped in enumerate(ticks):
+            if tick == 0:
+                usrp.start_streaming(radio.source)
+            status = radio.block.status()
+            if log:
+                log.add(status)
+            if tun and tun.error():
+                raise ValueError(tun.error())
+            if stopped or status["time"] >= (args.duration or float("inf")):
+                return status
+            if stall.expired(status["time"], lambda: status["time"] > 0):
+                if usrp.played_out(radio.source):
+                    return status
+                raise ValueError(stall.message)
+    raise ValueError("the radio's stream has ended")
 
 
 def run_cell(args: argparse.Namespace, kind: Callable[..., Any], is_station: bool,
              transmit_antennas: int = 1) -> int:
     """`kind` makes the block, from the arguments that both ends share."""
-    from .. import usrp  # UHD is slow to load
-    from .cell_radio import CellRadio
+    from .cell_radio import CellRadio  # UHD is slow to load
 
     if args.address and not args.tun:
         raise ValueError("--address needs --tun")
@@ -107,8 +125,11 @@ def run_cell(args: argparse.Namespace, kind: Callable[..., Any], is_station: boo
                    queue_target=args.queue_target)
     make(samp_rate=args.rate)  # refuses a bad setting before the radio is touched
 
+    if args.log:
+        refuse_overwriting(args.log, waveform_files(args))
+
     with ExitStack() as stack:
-        log, logged = _open_log(stack, args), 0.0
+        log = None if args.log is None else StatusLog(args.log, stack)
         tun = args.tun and stack.enter_context(open_tun(args.tun, args.address))
         stack.enter_context(logs_on_stderr())
         radio = CellRadio(receive, send, make)
@@ -120,17 +141,9 @@ def run_cell(args: argparse.Namespace, kind: Callable[..., Any], is_station: boo
             radio.graph.msg_connect(tun, "packets", block, "packets")
             radio.graph.msg_connect(block, "packets", tun, "packets")
             print(f"IP on {args.tun}. Nothing is encrypted or authenticated.", file=sys.stderr)
+        status = _carry(radio, tun, log, args)
 
-        ticks = watch(radio.graph, lambda: "\n".join(status_lines(block.status())))
-        for tick, stopped in enumerate(ticks):
-            if tick == 0:
-                usrp.start_streaming(radio.source)
-            status = block.status()
-            if log and status["time"] >= logged + LOG_SECONDS:
-                logged = status["time"] - status["time"] % LOG_SECONDS
-                print(json.dumps(status), file=log)
-            if stopped or status["time"] >= (args.duration or float("inf")):
-                break
-        ticks.close()
-    print_result(args, {**status, **radios}, summary_lines(status))
-    return SUCCESS
+    unlogged = log.lines_lost() if log else 0
+    if not (log and log.has_failed() and is_stdout(args.log)):  # which has been said
+        print_result(args, {**status, **radios, "log_lines_lost": unlogged}, summary_lines(status))
+    return BAD_INPUT if unlogged else SUCCESS

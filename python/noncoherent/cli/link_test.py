@@ -2,21 +2,22 @@
 """tx --test and rx --test: a known endless sequence, and what becomes of it.
 
 Each packet fills one frame, and frames are sent back to back. So the receiver can count the
-frames that it never heard, from the time that has passed.
+frames that it never heard, from the time that has passed. Only a later frame can show that they
+were sent at all: a transmitter that has stopped loses nothing.
 """
 import contextlib
 import hashlib
 import json
-import os
-import sys
 import threading
-from typing import Any, Callable, Iterator, Optional
+from typing import Any, Callable, Iterator, NamedTuple, Optional
 
 import pmt
 from gnuradio import gr
 
 from ..noncoherent_python import ladder, waveform
+from .destination import Ending
 from .options import rate_text
+from .outlets import LineOutput, open_outlet
 from .report import counted
 from .schemes.scheme import UserPorts
 
@@ -26,6 +27,7 @@ FRAMES_PER_MODE = 20
 AHEAD = 32  # packets; enough to keep a radio fed while Python is busy
 USABLE_LOSS = 0.1
 DECODING_SECONDS = 1.0  # a live receiver has tried every frame that is older
+LONG_SILENCE = 1.0  # seconds; after more, only a packet's number shows what was lost
 
 
 def known_packet(mark: bytes, number: int, size: int) -> bytes:
@@ -128,14 +130,21 @@ class _Inbox(gr.basic_block):
             self.take(self.delete_head_nowait(pmt.intern("in")))
 
 
+class _Silence(NamedTuple):
+    """Time for some frames, in which none was heard."""
+
+    sample: int  # where the first would have started
+    number: Optional[int]  # and the number that it would have had
+    frames: int
+
+
 class LinkMeter:
-    """Prints a line for each second of the signal's own time."""
+    """The Destination of --test. Prints a line for each second of the signal's own time."""
 
     def __init__(self, form: waveform, rate: float, as_json: bool, live: bool,
                  stack: contextlib.ExitStack) -> None:
         self._rate, self._as_json, self._live = rate, as_json, live
-        # Its own descriptor, since a live run points standard output at the log meanwhile.
-        self._out = stack.enter_context(open(os.dup(1), "w", buffering=1)) if live else sys.stdout
+        self._lines = LineOutput(stack.enter_context(open_outlet("-")), live)
         self._periods = {n: waveform(form, on_air_format=n, code="default", order=4,
                                      code_rate=0.75).frame_samples for n in (1, 2)}
         self._period = self._periods[form.on_air_format]
@@ -145,7 +154,11 @@ class LinkMeter:
         self._second, self._now, self._total = 0, _Tally(), _Tally()
         self._modes = [_Tally() for _ in ladder()]
         self._last: Optional[int] = None  # the sample at which the last frame started
-        self._number: Optional[int] = None  # and its number, in a sweep
+        self._number: Optional[int] = None  # and the number that it has, or should have
+        self._is_sweep = False
+        # Since the last right packet: its number plus the frames counted, and long silences.
+        self._counted_to: Optional[int] = None
+        self._silences: list[_Silence] = []
         self._packet = b""
 
     def connect(self, graph: gr.top_block, receiver: Any, ports: list[str]) -> None:
@@ -154,13 +167,25 @@ class LinkMeter:
         if self._live:
             threading.Thread(target=self._follow, args=[receiver], daemon=True).start()
 
+    def error(self) -> str:
+        return self._lines.error()
+
+    def has_all(self) -> bool:
+        return False
+
+    def holds_back(self) -> bool:
+        return False
+
+    def status(self) -> list[str]:
+        return []
+
     def _follow(self, receiver: Any) -> None:
         """Keeps the lines coming while no frame does."""
         while not self._ended.wait(0.2):
             with self._lock:
                 settled = receiver.sync_counts().samples - DECODING_SECONDS * self._rate
-                self._lose_frames_before(settled - self._period)
-                self._close_seconds_before(settled - self._period)
+                if not self._ended.is_set():
+                    self._close_seconds_before(settled - self._period)
 
     def _take(self, message: Any) -> None:
         if pmt.is_u8vector(pmt.cdr(message)):
@@ -174,24 +199,51 @@ class LinkMeter:
         with self._lock:
             if right:
                 self._period = self._periods[1 if pmt.is_null(has_header) else 2]
-            self._lose_frames_before(pmt.to_long(sample) - self._period / 2)
+            self._account_for_time_before(pmt.to_long(sample), number if right else None)
             if right:
-                self._number = number - 1 if mark == SWEEP else None
-            self._count(pmt.to_long(sample), len(packet) * right, pmt.to_double(snr_db))
+                self._number, self._counted_to, self._is_sweep = number, number - 1, mark == SWEEP
+            self._count(pmt.to_long(sample), self._number, len(packet) * right,
+                        pmt.to_double(snr_db))
 
-    def _lose_frames_before(self, sample: float) -> None:
-        while self._last is not None and self._last + self._period < sample:
-            self._count(self._last + self._period, 0, None)
+    def _account_for_time_before(self, sample: int, number: Optional[int]) -> None:
+        """Counts the frames that were sent before this one and not heard.
 
-    def _count(self, sample: int, size: int, snr_db: Optional[float]) -> None:
+        `number` is None for a frame that failed. A number that has gone back is a transmitter
+        that has started again, and one that has leapt counts no more frames than had the time.
+        """
+        last, self._last = self._last, sample
+        if last is None:
+            return
+        frames = max(0, round((sample - last) / self._period) - 1)
+        first = None if self._number is None else self._number + 1
+        self._number = None if first is None else first + frames
+        silence = _Silence(last + self._period, first, frames)
+        if number is not None and self._counted_to is not None:
+            for each in [*self._silences, silence]:
+                self._lose(each, number - 1 - self._counted_to)
+            self._silences.clear()
+        elif frames * self._period < LONG_SILENCE * self._rate:
+            self._lose(silence, frames)
+        elif self._counted_to is not None:
+            self._silences.append(silence)
+
+    def _lose(self, silence: _Silence, most: int) -> None:
+        for index in range(min(silence.frames, most)):
+            number = None if silence.number is None else silence.number + index
+            self._count(silence.sample + index * self._period, number, 0, None)
+
+    def _count(self, sample: int, number: Optional[int], size: int,
+               snr_db: Optional[float]) -> None:
         self._close_seconds_before(sample)
-        self._last = sample
-        tallies = [self._now, self._total]
-        if self._number is not None:
-            self._number += 1
-            tallies.append(self._modes[swept_mode(self._number)])
+        tallies = [self._total]
+        if snr_db is not None or sample >= self._second * self._rate:  # else its line has gone
+            tallies.append(self._now)
+        if number is not None and self._is_sweep:
+            tallies.append(self._modes[swept_mode(number)])
         for tally in tallies:
             tally.add(size, snr_db)
+        if self._counted_to is not None:
+            self._counted_to += 1
 
     def _close_seconds_before(self, sample: float) -> None:
         while (self._second + 1) * self._rate <= sample:
@@ -200,25 +252,27 @@ class LinkMeter:
     def _close_second(self) -> None:
         report, self._now = self._report(self._now), _Tally()
         self._second += 1
-        print(json.dumps({"second": self._second, **report}) if self._as_json
-              else f"{self._second:4} s: {_line(report)}", file=self._out, flush=True)
+        self._lines.add(json.dumps({"second": self._second, **report}) if self._as_json
+                        else f"{self._second:4} s: {_line(report)}")
 
     def _report(self, tally: _Tally) -> dict[str, Any]:
         return tally.report(tally.frames * self._period / self._rate)
 
-    def deliver(self) -> dict[str, Any]:
+    def deliver(self, ending: Ending) -> dict[str, Any]:
         self._ended.set()
         self._inbox.drain()
         with self._lock:
             if self._now.frames:
                 self._close_second()
+            self._lines.finish()
         modes = [{"mode": index, "order": mode.order, "code_rate": mode.code_rate,
                   **self._report(tally)}
                  for index, (mode, tally) in enumerate(zip(ladder(), self._modes)) if tally.frames]
         best = max(modes, default=None,
                    key=lambda mode: (mode["loss"] <= USABLE_LOSS, mode["goodput_bps"]))
         test = {**self._report(self._total), "modes": modes, "best_mode": best and best["mode"]}
-        return {"complete": self._total.bytes > 0, "bytes": self._total.bytes, "test": test}
+        complete = ending is Ending.FINISHED and self._total.bytes > 0
+        return {"complete": complete, "bytes": self._total.bytes, "test": test}
 
 
 def describe_test(test: dict[str, Any]) -> Iterator[str]:

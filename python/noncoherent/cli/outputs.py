@@ -3,15 +3,16 @@
 
 import contextlib
 import errno
+import itertools
 import os
 import secrets
 import stat
-import sys
 import tempfile
 from pathlib import Path
-from typing import BinaryIO, Iterable, Iterator, Optional, Union
+from typing import BinaryIO, Iterable, Iterator, Optional, Union, cast
 
 from ..noncoherent_python import recording_writer, sigmf_writer
+from .outlets import STANDARD_OUTPUT, open_outlet
 
 AnyPath = Union[str, "os.PathLike[str]"]
 
@@ -93,6 +94,17 @@ def move_into_place(staged: str, output: str) -> None:
     os.replace(staged, os.path.realpath(output))
 
 
+def name_beside(output: str) -> str:
+    """The first of NAME.partial, NAME.partial.2 and so on that holds nothing."""
+    numbered = (f"{output}.partial.{number}" for number in itertools.count(2))
+    names = itertools.chain([f"{output}.partial"], numbered)
+    return next(name for name in names if not holds_something(name))
+
+
+def holds_something(path: str) -> bool:
+    return os.path.isfile(path) and os.path.getsize(path) > 0
+
+
 @contextlib.contextmanager
 def naming_write_errors(name: str) -> Iterator[None]:
     """An error from write() or close() does not say which file it was."""
@@ -100,7 +112,7 @@ def naming_write_errors(name: str) -> Iterator[None]:
         yield
     except OSError as error:
         if error.errno in _WRITE_ERRORS:
-            error.filename = "standard output" if name == "-" else name
+            error.filename = STANDARD_OUTPUT if name == "-" else name
         raise
 
 
@@ -114,11 +126,8 @@ def replacing(output: AnyPath) -> Iterator[BinaryIO]:
     """
     path = os.fspath(output)
     with naming_write_errors(path), contextlib.ExitStack() as stack:
-        if path == "-":
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
-        elif not is_plain_file(path):
-            yield stack.enter_context(open(path, "ab"))
+        if not is_plain_file(path):
+            yield cast(BinaryIO, stack.enter_context(open_outlet(path)))
         else:
             name = f".{os.path.basename(path)[:50]}.{secrets.token_hex(4)}.part"
             temporary = Path(scratch_folder(path), name)

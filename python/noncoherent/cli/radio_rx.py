@@ -3,18 +3,20 @@
 
 import argparse
 import os
-from typing import Any, Optional, Sequence
+from contextlib import closing
+from typing import Any, Optional
 
 import pmt
 from gnuradio import blocks, gr
 
 from .. import usrp
 from ..noncoherent_python import sigmf_sink, sigmf_writer
-from .live import TICK_SECONDS, logs_on_stderr, watch
+from .destination import Destination, Ending
+from .flowgraphs import first_error, without_log
+from .live import StallTimer, logs_on_stderr, warn_above_status, watch
 from .options import chosen_waveform, waveform_files
 from .outputs import refuse_overwriting_sigmf
 from .radio import announce, chosen_settings, virtual_arguments, warn
-from .received import ReceivedFile
 from .report import counted, signed
 
 READ_SECONDS, LEAST_READ = 0.002, 4096  # every read wakes several threads, so none is short
@@ -37,7 +39,8 @@ class Reception(gr.hier_block2):
         played = virtual_arguments(args.usrp).get("file")
         self.inputs = [played, *sigmf_writer.files(played)] if played else []
         self._fft_size = chosen_waveform(args).fft_size
-        self._until_complete = args.duration is None and bool(args.outputs)
+        self._until_complete = args.duration is None
+        self._address = args.usrp
         with logs_on_stderr():
             self._source = usrp.open_source(settings, warn)
         self._radio = announce(self._source, settings)
@@ -69,39 +72,53 @@ class Reception(gr.hier_block2):
         if recorded & set(map(os.path.realpath, args.outputs + args.pcaps)):
             raise ValueError("--record and --output name the same file")
         description = f"{self._radio['device']}, gain {self._radio['gain']} dB"
-        return sigmf_sink(args.record, self.antennas, self._radio["rate"], self._radio["freq"],
-                          description, commit_on_stop=False, live=True)
+        return without_log(
+            sigmf_sink(args.record, self.antennas, self._radio["rate"], self._radio["freq"],
+                       description, commit_on_stop=False, live=True))
+
+    def error(self) -> str:
+        """Why --record has failed, or ""."""
+        return self._recorder.error() if self._recorder else ""
 
     @logs_on_stderr()
-    def drive(self, graph: gr.top_block, receiver: Any, files: Sequence[ReceivedFile]) -> None:
+    def drive(self, graph: gr.top_block, receiver: Any, outputs: Destination) -> Ending:
         """Receives until there is a reason to stop, and then decodes what is left."""
         if receiver.message_port_is_hier_out(pmt.intern("events")):
             graph.msg_connect(receiver, "events", self._events, "store")
-        samples = idle_ticks = 0
-        for tick, interrupted in enumerate(watch(graph, lambda: self._status(receiver, files))):
-            if tick == 0:
-                usrp.start_streaming(self._source)
-            if self._stopped_by:
-                continue
-            before, samples = samples, self._source.nitems_written(0)
-            idle_ticks = idle_ticks + 1 if samples == before else 0
-            if interrupted:
-                self._stopped_by = "interrupt"
-            elif self._until_complete and all(file.block.progress().complete for file in files):
-                self._stopped_by = "complete"
-            elif usrp.played_out(self._source):
-                self._stopped_by = "end_of_recording"
-            elif idle_ticks * TICK_SECONDS > STALL_SECONDS:
-                self._stopped_by = "stall"
-                warn(f"no samples from the USRP for {STALL_SECONDS:g} s; check its cable and power")
-            if self._stopped_by:
-                try:
-                    usrp.stop_streaming(self._source)
-                except RuntimeError as error:  # a radio that has gone cannot be told to stop
-                    warn(str(error))
-                    graph.stop()
+        stall = StallTimer(STALL_SECONDS, self._address)
+        with closing(watch(graph, lambda: self._status(receiver, outputs))) as ticks:
+            for tick, interrupted in enumerate(ticks):
+                if tick == 0:
+                    usrp.start_streaming(self._source)
+                if first_error([self, outputs]):
+                    return Ending.FAILED
+                if not self._stopped_by:
+                    self._stopped_by = self._reason_to_stop(interrupted, outputs, stall)
+                    if self._stopped_by:
+                        self._stop(graph)
+        return Ending.CUT_SHORT if self._stopped_by == "stall" else Ending.FINISHED
 
-    def _status(self, receiver: Any, files: Sequence[ReceivedFile]) -> str:
+    def _reason_to_stop(self, interrupted: bool, outputs: Destination,
+                        stall: StallTimer) -> Optional[str]:
+        if interrupted:
+            return "interrupt"
+        if self._until_complete and outputs.has_all():
+            return "complete"
+        if usrp.played_out(self._source):
+            return "end_of_recording"
+        if not outputs.holds_back() and stall.expired(self._source.nitems_written(0)):
+            warn_above_status(stall.message)
+            return "stall"
+        return None
+
+    def _stop(self, graph: gr.top_block) -> None:
+        try:
+            usrp.stop_streaming(self._source)
+        except RuntimeError as error:  # a radio that has gone cannot be told to stop
+            warn_above_status(str(error))
+            graph.stop()
+
+    def _status(self, receiver: Any, outputs: Destination) -> str:
         sync, decoder = receiver.sync_counts(), receiver.decoder_counts()
         parts = [f"{sync.samples / self._signal_rate:.1f} s",
                  f"frames {decoder.frames_ok:,}/{sync.frames_detected:,}"]
@@ -111,10 +128,7 @@ class Reception(gr.hier_block2):
         parts.append(counted(sync.gaps, "overflow"))
         if decoder.frames_hurried or decoder.frames_shed:
             parts.append(f"CPU too slow for {decoder.frames_hurried + decoder.frames_shed:,}")
-        for progress in (file.block.progress() for file in files):
-            if progress.size:
-                parts.append(f"file {100 * progress.received // progress.size}%")
-        return ", ".join(parts)
+        return ", ".join(parts + outputs.status())
 
     def finish(self, result: dict[str, Any]) -> None:
         """Saves the recording, and adds the radio's part to the receiver's report."""
@@ -125,7 +139,7 @@ class Reception(gr.hier_block2):
             overflows=result["gaps"],
             events=[pmt.to_python(event) for event in events],
         )
-        if self._recorder and (self._recorder.samples() or self._recorder.error()):
+        if self._recorder and self._recorder.samples():
             self._recorder.commit()
             result["recording"] = sigmf_writer.files(self._record)[0]
 

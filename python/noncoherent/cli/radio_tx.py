@@ -4,6 +4,7 @@
 import argparse
 import time
 from collections import Counter
+from contextlib import closing
 from dataclasses import replace
 from typing import Any, Callable, Sequence
 
@@ -11,13 +12,15 @@ import pmt
 from gnuradio import blocks, gr, uhd
 
 from .. import usrp
-from .live import TICK_SECONDS, logs_on_stderr, watch
+from .flowgraphs import TICK_SECONDS, first_error, without_log
+from .live import StallTimer, logs_on_stderr, watch
 from .outputs import refuse_overwriting_sigmf
 from .radio import announce, chosen_settings, virtual_arguments
 from .report import INTERRUPTED, SUCCESS, counted, print_result, warn
 
 MOST_QUEUED_SAMPLES = 1 << 24  # more than the host's transfers and a USRP's memory hold
 REPORT_SECONDS = 2.0  # for a report from the radio to arrive
+STALL_SECONDS = 10.0
 ALIGNED_START_SECONDS = 0.5  # for the flowgraph to start and make its first frame
 RATE_TOLERANCE = 1e-3  # samples a second, by which the frames would slide against the PPS
 
@@ -98,6 +101,29 @@ def _settings(args: argparse.Namespace, channels: int) -> usrp.Settings:
     return settings
 
 
+def _send(graph: gr.top_block, sink: Any, senders: Sequence[Any], args: argparse.Namespace,
+          status: Callable[[], str]) -> bool:
+    """Runs the flowgraph, and returns whether it was interrupted. Raises at the first fault."""
+    senders = list(map(without_log, senders))
+    stall = StallTimer(STALL_SECONDS, args.usrp, sending=True)
+    stopped, first_time = False, sink.get_time_now().get_real_secs()
+
+    def time_has_run() -> bool:
+        return bool(sink.get_time_now().get_real_secs() != first_time)
+
+    with logs_on_stderr(), closing(watch(graph, status)) as ticks:
+        for stopped in ticks:
+            if first_error(senders):
+                break
+            if stopped:
+                graph.stop()
+            elif not args.stream and stall.expired(sink.nitems_read(0), time_has_run):
+                raise ValueError(stall.message)  # a stream may only be idle
+    if error := first_error(senders):
+        raise ValueError(error)
+    return stopped
+
+
 def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any],
              args: argparse.Namespace, frames_sent: Callable[[], int] = lambda: 0) -> int:
     """Sends the transmitter's `outputs` to the end, or until Ctrl-C. Returns the exit status."""
@@ -119,14 +145,7 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
                 f"{counted(counts['underflows'], 'underflow')}"
                 + (f", {counted(counts['late'], 'late packet')}" if counts["late"] else ""))
 
-    stopped = False
-    with logs_on_stderr():
-        for stopped in watch(graph, status):
-            if stopped:
-                graph.stop()
-    for sender in senders:
-        if sender.error():
-            raise ValueError(sender.error())
+    stopped = _send(graph, sink, senders, args, status)
     if not stopped:
         # Closing the device would cut off the samples that are still queued.
         queued = min(sink.nitems_read(0), MOST_QUEUED_SAMPLES) / radio["rate"]

@@ -6,6 +6,8 @@ import json
 import sys
 from typing import Any, Iterable, Mapping
 
+from .outlets import check_written
+
 SUCCESS = 0
 BAD_INPUT = 2
 INCOMPLETE = 3
@@ -28,7 +30,9 @@ def print_result(
     text = json.dumps(result, allow_nan=False) if args.json else "\n".join(lines)
     # A file name need not be valid text.
     text = text.encode(errors="backslashreplace").decode()
-    print(text, file=sys.stderr if stdout_taken else sys.stdout)
+    stream = sys.stderr if stdout_taken else sys.stdout
+    stream.write(text + "\n")
+    check_written(stream)
 
 
 def warn(text: str) -> None:

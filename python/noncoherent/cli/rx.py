@@ -12,11 +12,12 @@ from gnuradio import blocks, gr
 from .. import noncoherent_python as nc
 from .advice import diagnose
 from .batch import add_batch_arguments, run_batch
+from .destination import Destination, Ending
 from .findings import describe_findings, findings_report
-from .flowgraphs import run_graph
+from .flowgraphs import first_error, run_graph, without_log
 from .link_test import LinkMeter, describe_test
 from .options import add_waveform_arguments, chosen_waveform, waveform_files, whole_number
-from .outputs import is_stdout, refuse_overwriting
+from .outputs import is_plain_file, is_stdout, refuse_overwriting
 from .progress import showing_progress
 from .radio import add_radio_arguments, wants_radio
 from .received import Destinations, add_destination_arguments, describe_delivery, user_count
@@ -66,11 +67,20 @@ def antennas_out_of_step(findings: dict) -> list[dict[str, Any]]:
 
 def open_destinations(
     form: nc.waveform, rate: float, args: argparse.Namespace, stack: contextlib.ExitStack
-) -> Any:
-    """Each kind has connect(graph, receiver, ports) and deliver()."""
+) -> Destination:
     if args.test:
         return LinkMeter(form, rate, args.json, args.usrp is not None, stack)
-    return StreamOutput() if args.stream else Destinations(args, stack)
+    if args.stream:
+        return StreamOutput(args, stack)
+    return Destinations(args, stack)
+
+
+def with_what_was_kept(error: str, delivered: dict[str, Any]) -> str:
+    written = [file["output"] for file in delivered.get("files", [])]
+    written += [pcap["output"] for pcap in delivered.get("pcaps", []) if pcap["packets"]]
+    kept = [path for path in written if path and is_plain_file(path)]
+    more = f" and {len(kept) - 3:,} more" if len(kept) > 3 else ""
+    return f"{error}; what arrived is in {', '.join(kept[:3])}{more}" if kept else error
 
 
 def receive(
@@ -79,13 +89,14 @@ def receive(
     rate: float,
     inputs: list[str],
     args: argparse.Namespace,
-    drive: Callable[..., object],
+    drive: Callable[[gr.top_block, Any, Destination], Ending],
     tuner: Any = None,
 ) -> dict:
     """Runs the receiver on a source's ports, writes the files, and returns the report.
 
-    `drive` runs the flowgraph, and is also given the receiver's block and the files. `tuner` is
-    a signal_tuner to put behind the source.
+    `drive` runs the flowgraph, and is also given the receiver's block and the outputs. `tuner` is
+    a signal_tuner to put behind the source. Raises ValueError if the source or an output fails,
+    once what arrived has been saved.
     """
     form = chosen_waveform(args)
     receiver = SCHEMES[args.scheme].receiver(form, antennas, user_count(args), args)
@@ -105,9 +116,12 @@ def receive(
         destinations = open_destinations(form, rate, args, stack)
         destinations.connect(graph, receiver.block, receiver.packet_ports)
         started = time.perf_counter()
-        drive(graph, receiver.block, getattr(destinations, "files", []))
+        ending = drive(graph, receiver.block, destinations)
         seconds = time.perf_counter() - started
-        delivered = destinations.deliver()
+        failed = first_error([source, destinations])
+        delivered = destinations.deliver(Ending.FAILED if failed else ending)
+        if error := first_error([source, destinations]):
+            raise ValueError(with_what_was_kept(error, delivered))
 
     sync, decoder = receiver.block.sync_counts(), receiver.block.decoder_counts()
     findings = findings_report(sync.front_end)
@@ -115,7 +129,9 @@ def receive(
         "missing": [],
         "files": [],
         "unsaved_files": [],
+        "refused_packets": 0,
         "pcaps": [],
+        "cut_short": ending is Ending.CUT_SHORT,
         **delivered,
         "users": user_count(args),
         "packets": decoder.packets,
@@ -143,6 +159,8 @@ def describe(result: dict) -> Iterator[str]:
     yield from describe_delivery(result)
     yield from describe_stream(result["stream"]) if "stream" in result else []
     yield from describe_test(result["test"]) if "test" in result else []
+    if result["cut_short"] and not result["complete"]:
+        yield "Note: the run was cut short, and what came later was not received"
     written = max(len(result["files"]), len(result["pcaps"]))
     if result["users"] > written > 0:
         yield (f"Note: there are {result['users']} users; give -o for each, or --folder DIR, to "
@@ -181,19 +199,20 @@ def describe(result: dict) -> Iterator[str]:
 
 def receive_recording(reader: nc.recording_reader, args: argparse.Namespace) -> dict:
     info = reader.info()
-    source = nc.recording_source(reader)
+    source = without_log(nc.recording_source(reader))
     restore_link(args, info)
 
-    def drive(graph: gr.top_block, *_: object) -> None:
+    def drive(graph: gr.top_block, _: Any, destinations: Destination) -> Ending:
         with showing_progress("receiving", reader.position, info.samples):
-            run_graph(graph)
+            reached_end = run_graph(graph, destinations)
+        # A pipe may have no end, so Ctrl-C is the way to finish with one.
+        return Ending.FINISHED if reached_end or info.samples is None else Ending.CUT_SHORT
 
     rate = info.sample_rate or 1e6  # tx's default
-    result = receive(source, info.num_antennas, rate, info.files, args, drive)
-    print_warnings(reader, len(info.warnings))
-    if source.error():
-        raise ValueError(source.error())
-    return result
+    try:
+        return receive(source, info.num_antennas, rate, info.files, args, drive)
+    finally:
+        print_warnings(reader, len(info.warnings))
 
 
 def receive_radio(args: argparse.Namespace) -> dict:
@@ -221,7 +240,8 @@ def run(args: argparse.Namespace) -> int:
         return run_batch(args)
     reader = None if live else open_recording(args, chosen_waveform(args))
     result = receive_radio(args) if reader is None else receive_recording(reader, args)
-    if diagnosis := diagnose(result, reader, args):
+    explained = any(file["wrong_crc"] for file in result["files"])
+    if not explained and (diagnosis := diagnose(result, reader, args)):
         result["diagnosis"] = diagnosis
     stdout_taken = args.stream or is_stdout(*args.outputs, *args.pcaps)
     print_result(args, result, describe(result), stdout_taken)

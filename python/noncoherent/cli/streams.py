@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """tx --stream and rx --stream: bytes from standard input, and to standard output."""
+import argparse
 import contextlib
 import os
 import select
@@ -8,9 +9,13 @@ import sys
 from typing import Any, Iterator
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from ..noncoherent_python import stream_receiver, stream_sender
+from .destination import Ending
+from .flowgraphs import TICK_SECONDS
+from .outlets import Outlet, open_outlet
+from .radio import is_live
 from .report import counted
 from .schemes.scheme import UserPorts
 
@@ -25,10 +30,13 @@ class StandardInput(gr.sync_block):
             raise ValueError("standard input is a terminal; pipe the stream into it")
         super().__init__("standard_input", None, [np.uint8])
         self._descriptor, self._error = sys.stdin.fileno(), ""
-        self._signalled, wakeup = os.pipe2(os.O_NONBLOCK)
+        self._signalled, self._wakeup = os.pipe2(os.O_NONBLOCK)
         stack.callback(os.close, self._signalled)
-        stack.callback(os.close, wakeup)
-        stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(wakeup))
+        stack.callback(os.close, self._wakeup)
+        stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(self._wakeup))
+
+    def cancel(self) -> None:
+        os.write(self._wakeup, b"\0")
 
     def work(self, _: Any, outputs: Any) -> int:
         try:
@@ -53,23 +61,63 @@ def connect_stream(
     return source
 
 
-class StreamOutput:
-    """One user's stream, written to standard output as it arrives."""
+class _OutletSink(gr.sync_block):
+    """Takes only the bytes that it has written, so a slow reader holds the stream back."""
 
-    def __init__(self) -> None:
-        self._block = stream_receiver()
-        # Its own descriptor, since a live run points standard output at the log meanwhile.
-        self._sink = blocks.file_descriptor_sink(1, os.dup(sys.stdout.fileno()))
+    def __init__(self, outlet: Outlet) -> None:
+        super().__init__("standard_output", [np.uint8], None)
+        self._outlet = outlet
+
+    def work(self, inputs: Any, _: Any) -> int:
+        try:
+            return self._outlet.offer(inputs[0], TICK_SECONDS)
+        except OSError:  # which the outlet keeps
+            return -1
+
+
+class StreamOutput:
+    """The Destination of one user's stream, which goes to standard output as it arrives."""
+
+    def __init__(self, args: argparse.Namespace, stack: contextlib.ExitStack) -> None:
+        self._live = is_live(args)
+        self._block = stream_receiver(self._live, args.buffer)
+        self._outlet = stack.enter_context(open_outlet("-"))
+        self._sink = _OutletSink(self._outlet)
 
     def connect(self, graph: gr.top_block, receiver: Any, ports: list[str]) -> None:
         graph.msg_connect(receiver, ports[0], self._block, "packets")
         graph.connect(self._block, self._sink)
 
-    def deliver(self) -> dict[str, Any]:
-        received, lost = self._block.bytes_received(), self._block.bytes_lost()
-        return {"complete": received > 0 and lost == 0, "bytes": received,
-                "stream": {"bytes": received, "bytes_lost": lost}}
+    def error(self) -> str:
+        return self._outlet.error()
+
+    def has_all(self) -> bool:
+        return False
+
+    def holds_back(self) -> bool:
+        return not self._live and self._block.bytes_waiting() > 0
+
+    def status(self) -> list[str]:
+        dropped = self._block.bytes_dropped()
+        return [f"reader too slow for {counted(dropped, 'byte')}"] if dropped else []
+
+    def deliver(self, ending: Ending) -> dict[str, Any]:
+        block, written = self._block, self._outlet.written
+        left_behind = block.bytes_waiting() + block.bytes_received() - written  # by a stop
+        stream = {
+            "bytes": written,
+            "bytes_lost": block.bytes_lost() + left_behind,
+            "bytes_dropped": block.bytes_dropped() + left_behind,
+            "packets_repeated": block.packets_repeated(),
+        }
+        complete = ending is Ending.FINISHED and written > 0 and not stream["bytes_lost"]
+        return {"complete": complete, "bytes": written, "stream": stream}
 
 
 def describe_stream(stream: dict[str, int]) -> Iterator[str]:
     yield f"Stream: {counted(stream['bytes'], 'byte')} written, {stream['bytes_lost']:,} lost"
+    if stream["bytes_dropped"]:
+        yield (f"Note: {stream['bytes_dropped']:,} of the lost bytes arrived, and the reader did "
+               "not take them in time; see --buffer")
+    if stream["packets_repeated"]:
+        yield f"Note: ignored {counted(stream['packets_repeated'], 'repeated packet')}"

@@ -77,9 +77,10 @@ def _advice(name: str, address: Optional[ipaddress.IPv4Interface], error: OSErro
 class TunBlock(gr.basic_block):
     """Has a message port "packets" each way."""
 
-    def __init__(self, descriptor: int) -> None:
+    def __init__(self, descriptor: int, interface: str) -> None:
         super().__init__("tun", None, None)
         self._descriptor, self._port = descriptor, pmt.intern("packets")
+        self._interface, self._error = interface, ""
         self.message_port_register_in(self._port)
         self.message_port_register_out(self._port)
         self.set_msg_handler(self._port, self.write)
@@ -89,12 +90,20 @@ class TunBlock(gr.basic_block):
             os.write(self._descriptor, bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
 
     def read_until(self, stopped: threading.Event) -> None:
-        with suppress(OSError):  # someone has deleted the interface
+        try:
             while not stopped.is_set():
                 if select.select([self._descriptor], [], [], POLL_SECONDS)[0]:
                     packet = os.read(self._descriptor, LONGEST_PACKET)
                     self.message_port_pub(self._port, pmt.cons(
                         pmt.make_dict(), pmt.init_u8vector(len(packet), list(packet))))
+        except OSError as error:
+            cause = ("has been deleted" if error.errno == errno.EBADFD
+                     else f"cannot be read: {error.strerror}")
+            self._error = f"the interface {self._interface} {cause}"
+
+    def error(self) -> str:
+        """Why no more packets will pass, or ""."""
+        return self._error
 
 
 @contextmanager
@@ -109,7 +118,7 @@ def open_tun(name: str, address: Optional[ipaddress.IPv4Interface]) -> Iterator[
             _configure(name, address)
         except OSError as error:
             raise ValueError(_advice(name, address, error)) from error
-        block, stopped = TunBlock(descriptor), threading.Event()
+        block, stopped = TunBlock(descriptor, name), threading.Event()
         reader = threading.Thread(target=block.read_until, args=(stopped,))
         reader.start()
         try:
