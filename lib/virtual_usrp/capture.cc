@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <exception>
 #include <filesystem>
 #include <fstream>
 #include <string>
@@ -69,9 +70,26 @@ std::string capture::problem(const settings& args)
     return {};
 }
 
-capture::capture(const settings& args, int channels)
-    : d_path(destination(args)), d_channels(channels)
+capture::capture(const settings& args,
+                 int channels,
+                 std::function<void(const std::string&)> on_failure)
+    : d_path(destination(args)), d_channels(channels), d_on_failure(std::move(on_failure))
 {
+}
+
+template <typename Step>
+void capture::attempt(const Step& step)
+{
+    if (d_path.empty())
+        return;
+    try {
+        step();
+    } catch (const std::exception& error) {
+        d_path.clear();
+        d_writer.reset();
+        d_written = 0;
+        d_on_failure(error.what());
+    }
 }
 
 /// A writer cannot go on after its commit, so a new one starts with what was saved.
@@ -101,20 +119,20 @@ sigmf_writer& capture::writer()
 
 void capture::begin_burst(double rate, double frequency)
 {
-    if (d_path.empty())
-        return;
-    d_rate = rate;
-    if (std::exchange(d_frequency, frequency) != frequency)
-        writer().new_capture(0, frequency);
-    d_bursts.push_back({d_written, 0, {}});
+    attempt([&] {
+        d_rate = rate;
+        if (std::exchange(d_frequency, frequency) != frequency)
+            writer().new_capture(0, frequency);
+        d_bursts.push_back({d_written, 0, {}});
+    });
 }
 
 void capture::write(const block& samples)
 {
-    if (d_path.empty())
-        return;
-    writer().write(rows_of(samples).data(), samples[0].size());
-    d_written += samples[0].size();
+    attempt([&] {
+        writer().write(rows_of(samples).data(), samples[0].size());
+        d_written += samples[0].size();
+    });
 }
 
 void capture::end_burst(const std::string& faults)
@@ -133,9 +151,9 @@ void capture::write_silence(std::size_t count)
 
 void capture::cut(std::uint64_t count)
 {
+    save();
     if (d_written == 0)
         return;
-    save();
     d_written -= std::min(count, d_written - 1); // a recording cannot be empty
     while (d_bursts.back().start >= d_written)
         d_bursts.pop_back();
@@ -143,15 +161,17 @@ void capture::cut(std::uint64_t count)
         last.count = d_written - last.start;
         last.faults += last.faults.empty() ? "cut off" : "; cut off";
     }
-    writer();
+    attempt([&] { writer(); });
 }
 
 void capture::save()
 {
     if (!d_writer)
         return;
-    std::exchange(d_writer, nullptr)->commit();
-    annotate();
+    attempt([&] {
+        std::exchange(d_writer, nullptr)->commit();
+        annotate();
+    });
 }
 
 void capture::annotate() const
@@ -168,8 +188,14 @@ void capture::annotate() const
     }
     const std::string path = sigmf_writer::files(d_path)[0];
     const std::string draft = path + ".annotated";
-    if (!(std::ofstream(draft) << metadata.dump(2) << std::endl))
-        throw std::system_error(errno, std::generic_category(), "Cannot write " + draft);
+    std::ofstream file(draft);
+    file << metadata.dump(2) << '\n';
+    file.close();
+    if (!file) {
+        const int cause = errno;
+        unlink(draft.c_str());
+        throw std::system_error(cause, std::generic_category(), "Cannot write " + path);
+    }
     fs::rename(draft, path);
 }
 

@@ -7,6 +7,7 @@
 
 #include <complex>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,9 @@ namespace gr::noncoherent::virtual_usrp {
 
 /// What the device transmits, as SigMF with one annotation per burst. It goes to
 /// `capture`, or else to `file`; with neither it is discarded.
+///
+/// Nothing here throws, since a USRP Sink does not survive that. After the first write
+/// that fails, all that had not been saved is discarded, and so is all that follows.
 class capture
 {
 public:
@@ -23,7 +27,10 @@ public:
     /// to play, so it is replaced only if it is an earlier capture.
     static std::string problem(const settings& args);
 
-    capture(const settings& args, int channels);
+    /// `on_failure` is given the reason, once at most.
+    capture(const settings& args,
+            int channels,
+            std::function<void(const std::string&)> on_failure);
 
     void begin_burst(double rate, double frequency);
     void write(const block& samples);
@@ -45,11 +52,14 @@ private:
         std::string faults;
     };
 
+    template <typename Step>
+    void attempt(const Step& step);
     sigmf_writer& writer();
     void annotate() const;
 
-    std::string d_path;
+    std::string d_path; ///< empty if nothing is to be kept
     int d_channels;
+    std::function<void(const std::string&)> d_on_failure;
     double d_rate = 0;
     double d_frequency = 0;
     std::uint64_t d_written = 0;

@@ -112,6 +112,7 @@ private:
         d_radio->streamed_channels = std::max(d_radio->streamed_channels, ports.size());
         d_radio->choose_master_clock(which.receives ? d_radio->rx_rate
                                                     : d_radio->tx_rate);
+        d_radio->calibration.run();
         if (d_radio->air)
             for (const port& p : ports)
                 d_radio->air->reserve(which.way(), p.index);

@@ -32,6 +32,14 @@ void require_b210_duplex(std::size_t one_way, std::size_t other_way)
                                  "nor the reverse");
 }
 
+void b210_calibration::tune(double frequency)
+{
+    if (std::abs(frequency - d_frequency) <= 100e6)
+        return;
+    d_frequency = frequency;
+    run();
+}
+
 std::vector<float> decimator_response(int decimation)
 {
     int cic = decimation;

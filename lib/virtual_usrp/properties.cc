@@ -158,6 +158,13 @@ uhd::property<double>& add_front_end(uhd::property_tree& tree,
     }
     auto& gain = add_ranged(tree, path / "gains" / "PGA",
                             {0, which.receives ? 76.0 : 89.75, 0.25}, 0);
+    if (!which.receives)
+        gain.add_coerced_subscriber(locked(state,
+                                           [&state, where](double db) {
+                                               state.calibration.set_gain(where.index,
+                                                                          db);
+                                           }))
+            .update();
     if (state.air)
         gain.add_coerced_subscriber(
                 [shared = &state.air->side(which.way()).gains[where.index]](double db) {
@@ -205,9 +212,10 @@ void add_motherboard(uhd::property_tree& tree, radio& state, int board)
 
     const names sources{"internal", "external", "gpsdo"};
     auto& reference = add_choice(tree, path / "clock_source", sources);
-    reference.add_coerced_subscriber(locked(state, [&state](const std::string& source) {
-        state.set_reference(source != "internal");
-    }));
+    reference.add_coerced_subscriber(
+        locked(state, [&state, board](const std::string& source) {
+            state.set_reference(board, source != "internal");
+        }));
     add_choice(tree, path / "time_source", sources)
         .add_coerced_subscriber(locked(state, [&state, board](const std::string& source) {
             state.clock.set_shared_pps(board, source != "internal");
@@ -229,6 +237,12 @@ void add_motherboard(uhd::property_tree& tree, radio& state, int board)
     add_sensor("tx_bursts", [&state] { return sensor("Sent", state.bursts, "bursts"); });
     add_sensor("tx_faults",
                [&state] { return sensor("Found", state.burst_faults, "faults"); });
+    add_sensor("clock_resets",
+               [&state] { return sensor("Made", state.clock_resets, "resets"); });
+    add_sensor("capture_error", [&state] {
+        state.capture_is_watched = true;
+        return sensor("Capture", state.capture_error, "");
+    });
 }
 
 void add_side(uhd::property_tree& tree, radio& state, int board, const side& which)
@@ -251,8 +265,10 @@ void add_side(uhd::property_tree& tree, radio& state, int board, const side& whi
             lo.add_coerced_subscriber(
                 locked(state, [&state, where](double) { state.retune(where); }));
         else // a tune sets the LO first and the DSP last
-            shift.add_coerced_subscriber(locked(
-                state, [&state, &lo](double hz) { state.tx_frequency = lo.get() + hz; }));
+            shift.add_coerced_subscriber(locked(state, [&state, &lo](double hz) {
+                state.tx_frequency = lo.get() + hz;
+                state.calibration.tune(lo.get());
+            }));
         if (state.air)
             shift
                 .add_coerced_subscriber([shared = &state.air->side(which.way()), &lo,

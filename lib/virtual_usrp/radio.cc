@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "virtual_usrp/radio.h"
-#include "virtual_usrp/models.h"
+
+#include <uhd/utils/log.hpp>
 
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <iterator>
 #include <limits>
 #include <utility>
 
@@ -25,7 +27,8 @@ radio::radio(const settings& parsed)
       command_time(parsed.mboards),
       master_clock_rate(parsed.master_clock_rate > 0 ? parsed.master_clock_rate
                                                      : nominal_tick_rate),
-      d_generator(parsed.seed)
+      d_generator(parsed.seed),
+      d_external(parsed.mboards)
 {
     if (args.imitates == model::b210 && args.master_clock_rate == 0) {
         master_clock_rate = 16e6;
@@ -67,8 +70,11 @@ void radio::choose_master_clock(double rate)
         clock.set_time_now(0, uhd::time_spec_t(ticks / chosen));
 }
 
-void radio::set_reference(bool external)
+void radio::set_reference(int board, bool external)
 {
+    if (args.imitates == model::x310 || args.imitates == model::twinrx)
+        clock_resets += external || d_external[board];
+    d_external[board] = external;
     if (!air)
         return;
     const uhd::time_spec_t time = clock.time_at(0, clock.now());
@@ -76,13 +82,21 @@ void radio::set_reference(bool external)
     clock.set_time_now(0, time);
 }
 
+void radio::capture_failed(const std::string& reason)
+{
+    capture_error = reason;
+    if (!capture_is_watched)
+        UHD_LOGGER_ERROR(product) << reason;
+}
+
 void radio::post(uhd::async_metadata_t::event_code_t code,
                  std::size_t channel,
                  int board,
                  double instant)
 {
-    constexpr std::size_t depth = 1000;
-    if (d_events.size() == depth)
+    constexpr std::ptrdiff_t depth = 1000;
+    const auto arrived = d_events.upper_bound(args.realtime ? clock.now() : 0);
+    if (std::distance(d_events.begin(), arrived) >= depth)
         d_events.erase(d_events.begin());
     uhd::async_metadata_t event{};
     event.channel = channel;

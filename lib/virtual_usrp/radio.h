@@ -2,6 +2,7 @@
 #pragma once
 
 #include "virtual_usrp/air_port.h"
+#include "virtual_usrp/models.h"
 #include "virtual_usrp/settings.h"
 #include "virtual_usrp/timebase.h"
 
@@ -13,6 +14,7 @@
 #include <memory>
 #include <mutex>
 #include <random>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -52,11 +54,16 @@ struct radio {
     /// of ticks runs on, so the time that the count stands for jumps.
     void choose_master_clock(double rate);
 
-    /// On a shared air, a reference takes the crystal's error away.
-    void set_reference(bool external);
+    /// An X310 resets its clocks and converters, unless the reference was and stays its
+    /// own. On a shared air, a reference takes the crystal's error away.
+    void set_reference(int board, bool external);
+
+    /// Keeps the reason for the sensor `capture_error`. It is logged too, unless the
+    /// program reads that sensor, and so will report it.
+    void capture_failed(const std::string& reason);
 
     /// Queues a transmit event, which in real time does not arrive before its instant.
-    /// Like UHD's own queue, it forgets the oldest when full.
+    /// Like UHD's own queue, it forgets the oldest when too many have arrived.
     void post(uhd::async_metadata_t::event_code_t code,
               std::size_t channel,
               int board,
@@ -84,9 +91,14 @@ struct radio {
     bool has_receiver = false; ///< a receive streamer has been made
     int bursts = 0;
     int burst_faults = 0;
+    int clock_resets = 0;
+    b210_calibration calibration;
+    std::string capture_error;
+    bool capture_is_watched = false;
 
 private:
     std::mt19937_64 d_generator;
+    std::vector<bool> d_external; ///< for each board, whether its reference is
     std::multimap<double, std::pair<int, sample>> d_retunes;
     std::multimap<double, uhd::async_metadata_t> d_events; ///< by when they arrive
     std::condition_variable d_posted;

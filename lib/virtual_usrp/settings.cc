@@ -88,8 +88,8 @@ settings::settings(const uhd::device_addr_t& address)
         } else if (key == "capture") {
             capture = text;
         } else if (key == "model") {
-            imitates =
-                model{require_choice(key, text, {"none", "b210", "twinrx", "n310"})};
+            imitates = model{
+                require_choice(key, text, {"none", "b210", "twinrx", "n310", "x310"})};
         } else if (key == "num_send_frames") {
             send_frames = to_count(key, text, 1, 1e6);
         } else if (key == "mboards") {
@@ -130,6 +130,8 @@ settings::settings(const uhd::device_addr_t& address)
     }
     if (imitates == model::n310 && master_clock_rate == 0)
         master_clock_rate = 125e6;
+    if (imitates == model::x310 && master_clock_rate == 0)
+        master_clock_rate = 200e6;
     require(overflow_every == 0 || overflow_every > overflow_length,
             "overflow_every must exceed overflow_length, or no sample would arrive");
     complete_for_air(address);

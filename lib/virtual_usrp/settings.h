@@ -20,7 +20,7 @@ inline constexpr const char* product = "Virtual USRP";
 inline constexpr std::size_t longest_name = 120;
 
 /// Whose peculiarities the device imitates. models.h has them.
-enum class model { none, b210, twinrx, n310 };
+enum class model { none, b210, twinrx, n310, x310 };
 
 /// The device address, parsed. docs/usrp.md describes each argument. Positions and
 /// lengths are in samples per channel, counted from the start of the recording and on
@@ -28,6 +28,12 @@ enum class model { none, b210, twinrx, n310 };
 struct settings {
     /// Throws std::invalid_argument for a bad value, and warns of an unknown key.
     explicit settings(const uhd::device_addr_t& address);
+
+    /// Whether it imitates a radio whose FPGA interpolates first, and checks times after.
+    bool drops_at_sample_rate() const
+    {
+        return imitates != model::none && imitates != model::b210;
+    }
 
     std::string file;
     std::string format; ///< of a raw file

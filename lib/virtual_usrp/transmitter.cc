@@ -26,6 +26,18 @@ namespace {
 /// usual prefix.
 constexpr std::size_t untimed_skew = 50;
 
+/// Seconds between the reports of a radio that is dropping samples at their own rate. A
+/// real one reports each of its interpolator's packets, which is more often still.
+constexpr double report_interval = 1e-3;
+
+bool is_silent(const capture::block& samples)
+{
+    return std::all_of(samples.begin(), samples.end(), [](const auto& row) {
+        return std::all_of(row.begin(), row.end(),
+                           [](sample x) { return x == sample(); });
+    });
+}
+
 } // namespace
 
 transmitter::transmitter(std::shared_ptr<radio> shared,
@@ -36,7 +48,9 @@ transmitter::transmitter(std::shared_ptr<radio> shared,
       d_ports(std::move(ports)),
       d_sc16(sc16),
       d_packet(d_radio->air ? std::min(packet, ring_length / 2) : packet),
-      d_capture(d_radio->args, d_ports.size())
+      d_capture(d_radio->args, d_ports.size(), [this](const std::string& reason) {
+          d_radio->capture_failed(reason);
+      })
 {
 }
 
@@ -44,6 +58,7 @@ transmitter::~transmitter()
 {
     try {
         const std::lock_guard lock(d_radio->mutex);
+        d_radio->capture_is_watched = false; // it is too late for the sensor
         if (d_in_burst) {
             if (d_uses_bursts)
                 fault("no end of burst");
@@ -76,7 +91,7 @@ std::size_t transmitter::send(const buffs_type& buffers,
             if (d_in_burst)
                 end_burst();
             else // UHD sends it as a burst of one zero
-                post(uhd::async_metadata_t::EVENT_CODE_BURST_ACK, d_busy_until);
+                post(uhd::async_metadata_t::EVENT_CODE_BURST_ACK, done_at());
             d_capture.save();
         } else if (metadata.start_of_burst) {
             d_announced = metadata;
@@ -124,7 +139,7 @@ bool transmitter::wait_for_room(std::unique_lock<std::mutex>& lock, double timeo
     if (!args.realtime)
         return true;
     const double room = args.buffer + args.send_frames * d_packet / d_radio->tx_rate;
-    const double wait = d_busy_until - d_radio->clock.now() - room;
+    const double wait = done_at() - d_radio->clock.now() - room;
     lock.unlock();
     std::this_thread::sleep_for(std::chrono::duration<double>(std::min(wait, timeout)));
     lock.lock();
@@ -136,7 +151,12 @@ bool transmitter::wait_for_air(std::unique_lock<std::mutex>& lock, double timeou
 {
     using seconds = std::chrono::duration<double>;
     const auto called = std::chrono::steady_clock::now();
-    while (!d_radio->air->has_room(d_packet, d_radio->args.buffer * d_radio->tx_rate)) {
+    const double buffer = d_radio->args.buffer;
+    // In lock step the air may be waiting for this radio's receiver, and that for this
+    // call.
+    const bool may_wait = !d_radio->air->in_lock_step() || !d_radio->has_receiver;
+    while (!d_radio->air->has_room(d_packet, buffer * d_radio->tx_rate) ||
+           (may_wait && d_dropped_until > d_radio->clock.now() + buffer)) {
         if (seconds(std::chrono::steady_clock::now() - called).count() >= timeout)
             return false;
         lock.unlock();
@@ -158,11 +178,15 @@ void transmitter::begin_burst(const uhd::tx_metadata_t& metadata)
     d_uses_bursts |= metadata.start_of_burst || metadata.end_of_burst;
     if (!metadata.start_of_burst && d_uses_bursts)
         fault("no start of burst");
-    if (!metadata.has_time_spec && d_ports.size() > 1)
-        fault("several channels with no time to align them");
+    if (d_radio->args.imitates == model::b210)
+        for (const port& each : d_ports)
+            if (d_radio->calibration.is_stale(each.index))
+                fault("calibrated at a lower gain");
     d_in_burst = true;
+    d_untimed = !metadata.has_time_spec;
+    d_counted = d_untimed ? std::nullopt : std::optional(metadata.time_spec);
     d_dropping =
-        metadata.has_time_spec &&
+        metadata.has_time_spec && !d_radio->args.drops_at_sample_rate() &&
         on_grid(d_radio->clock.instant_of(d_ports[0].board, metadata.time_spec)) <
             d_busy_until - 0.5 / d_radio->tx_rate;
     if (d_dropping)
@@ -188,10 +212,18 @@ void transmitter::end_burst()
 }
 
 void transmitter::take_packet(capture::block samples,
-                              const std::optional<uhd::time_spec_t>& time)
+                              std::optional<uhd::time_spec_t> time)
 {
     const settings& args = d_radio->args;
     const std::size_t count = samples[0].size();
+    if (d_untimed && d_ports.size() > 1 && !is_silent(samples))
+        fault("several channels with no time to align them");
+    if (args.drops_at_sample_rate()) {
+        time = time ? d_counted : std::nullopt;
+        d_counted =
+            time ? std::optional(*time + uhd::time_spec_t(count / d_radio->tx_rate))
+                 : std::nullopt;
+    }
     if (std::binary_search(args.underflow_at.begin(), args.underflow_at.end(), d_taken)) {
         const double due =
             time ? d_radio->clock.instant_of(d_ports[0].board, *time) : d_busy_until;
@@ -200,15 +232,14 @@ void transmitter::take_packet(capture::block samples,
     d_taken += count;
 
     // Unpaced, the host is never late of its own accord.
-    const double arrival =
-        std::max(d_host_back, args.realtime ? d_radio->clock.now() : 0);
+    const double arrival = std::max(
+        {d_host_back, d_dropped_until, args.realtime ? d_radio->clock.now() : 0});
     if (d_sending && arrival > d_busy_until + 0.5 / d_radio->tx_rate) {
-        fault("underflow");
-        UHD_LOG_FASTPATH("U")
-        post(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW, d_busy_until);
-        d_sending = false;
+        underflow();
+        if (args.imitates == model::b210)
+            return;
     }
-    if (!d_sending && !start_sending(time, arrival))
+    if (!d_sending && !start_sending(time, arrival, count))
         return;
 
     for (std::size_t i = 0; i < d_behind.size(); i++) {
@@ -226,9 +257,20 @@ void transmitter::take_packet(capture::block samples,
     }
 }
 
+void transmitter::underflow()
+{
+    fault("underflow");
+    UHD_LOG_FASTPATH("U")
+    post(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW, d_busy_until);
+    d_sending = false;
+    if (d_radio->air) // which in lock step would wait for more of the burst
+        d_radio->air->close_burst();
+}
+
 /// Returns false for a packet that is late.
 bool transmitter::start_sending(const std::optional<uhd::time_spec_t>& time,
-                                double arrival)
+                                double arrival,
+                                std::size_t count)
 {
     const double earliest = std::max({d_busy_until, arrival, d_radio->clock.deadline()});
     // Unpaced, only a time stamp or underflow_at puts silence between samples.
@@ -239,7 +281,7 @@ bool transmitter::start_sending(const std::optional<uhd::time_spec_t>& time,
     if (time) {
         instant = on_grid(d_radio->clock.instant_of(d_ports[0].board, *time));
         if (instant < earliest - 0.5 / d_radio->tx_rate) {
-            report_late(earliest);
+            drop_late(earliest, count);
             return false;
         }
     } else if (d_ports.size() > 1 &&
@@ -255,6 +297,16 @@ bool transmitter::start_sending(const std::optional<uhd::time_spec_t>& time,
         d_capture.begin_burst(d_radio->tx_rate, d_radio->tx_frequency);
     d_sending = true;
     return true;
+}
+
+void transmitter::drop_late(double instant, std::size_t count)
+{
+    report_late(instant);
+    if (!d_radio->args.drops_at_sample_rate())
+        return;
+    d_dropped_until = instant + count / d_radio->tx_rate;
+    for (int i = 1; instant + i * report_interval < d_dropped_until; i++)
+        post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR, instant + i * report_interval);
 }
 
 void transmitter::report_late(double instant)

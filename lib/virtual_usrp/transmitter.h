@@ -7,6 +7,7 @@
 
 #include <uhd/stream.hpp>
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <mutex>
@@ -26,6 +27,10 @@ namespace gr::noncoherent::virtual_usrp {
 /// sent: at the start of a burst, and after an underflow or a late packet. A late packet
 /// is dropped. One with no time starts each channel whenever it reaches that channel, so
 /// they are out of step.
+///
+/// A B210 drops late packets at once, and one more after each underflow. An X310 or N310
+/// takes as long to drop a packet as to send it, and counts the times of a burst's
+/// packets on from the first. So a burst that is once late stays late to its end.
 class transmitter : public any_tx_streamer
 {
 public:
@@ -49,10 +54,15 @@ private:
     bool wait_for_room(std::unique_lock<std::mutex>& lock, double timeout);
     bool wait_for_air(std::unique_lock<std::mutex>& lock, double timeout);
     double on_grid(double instant) const;
+    double done_at() const { return std::max(d_busy_until, d_dropped_until); }
     void begin_burst(const uhd::tx_metadata_t& metadata);
     void end_burst();
-    void take_packet(capture::block samples, const std::optional<uhd::time_spec_t>& time);
-    bool start_sending(const std::optional<uhd::time_spec_t>& time, double arrival);
+    void take_packet(capture::block samples, std::optional<uhd::time_spec_t> time);
+    void underflow();
+    bool start_sending(const std::optional<uhd::time_spec_t>& time,
+                       double arrival,
+                       std::size_t count);
+    void drop_late(double instant, std::size_t count);
     void report_late(double instant);
     void idle_until(double instant);
     capture::block
@@ -76,7 +86,10 @@ private:
     double d_host_back = 0; ///< the instant at which an underflow_at lets the host go on
     capture::block
         d_behind; ///< for each channel that is out of step, what it has yet to send
-    double d_busy_until = 0; ///< the instant after the last sample accepted
+    double d_busy_until = 0;    ///< the instant after the last sample accepted
+    double d_dropped_until = 0; ///< likewise, of the last that took time to drop
+    bool d_untimed = false;     ///< the burst began with no time
+    std::optional<uhd::time_spec_t> d_counted; ///< the next packet's time, by counting
     std::set<std::string> d_faults;
     std::set<std::string> d_logged;
 };
