@@ -2,6 +2,7 @@
 #include "blocks/messages.h"
 #include "blocks/ports.h"
 #include "blocks/radio_tags.h"
+#include "blocks/sink_reports.h"
 #include "cell/station.h"
 #include "cell/terminal.h"
 #include "support/require.h"
@@ -23,16 +24,6 @@
 
 namespace gr::noncoherent {
 namespace {
-
-/// Whether a USRP Sink's message says that samples reached the radio too late.
-bool reports_lateness(const pmt::pmt_t& message)
-{
-    if (!pmt::is_pair(message) || !is_dictionary(pmt::cdr(message)))
-        return false;
-    const pmt::pmt_t events =
-        pmt::dict_ref(pmt::cdr(message), pmt::mp("event_code"), pmt::PMT_NIL);
-    return pmt::list_has(events, pmt::mp("time_error"));
-}
 
 /// The ports, tags and messages around a cell_end.
 template <typename Block>
@@ -57,8 +48,11 @@ public:
             this->message_port_register_out(port);
         add_input(d_packets, [this](const pmt::pmt_t& pdu) { take_packet(pdu); });
         add_input(pmt::mp("async_msgs"), [this](const pmt::pmt_t& message) {
-            if (reports_lateness(message))
+            const sink_report report(message);
+            if (report.time_error || report.underflow)
                 d_end->report_late();
+            if (d_lateness.is_stuck(report))
+                d_end->rest();
         });
     }
 
@@ -204,6 +198,8 @@ private:
         const burst_piece& piece = d_end->bursts.front();
         const size_t length = piece.samples[0].size(),
                      count = std::min(room, length - d_written);
+        if (piece.starts_burst)
+            d_lateness.begin_burst(time_at(piece.position));
         for (size_t port = 0; port < out.size(); ++port) {
             const uint64_t first = this->nitems_written(port);
             std::copy_n(&piece.samples[port][d_written], count, out[port]);
@@ -229,6 +225,7 @@ private:
     std::unique_ptr<cell_end> d_end;
     std::mutex d_mutex; ///< for all of d_end but its bursts, which one thread has alone
     limited_log d_log;
+    lateness_watch d_lateness;
     std::pair<int64_t, timestamp> d_clock; ///< a position, and the radio's time there
     size_t d_written = 0;                  ///< of the first piece
     double d_next_status = 0;

@@ -121,6 +121,14 @@ void cell_end::end_burst()
     d_sent_until += d_padding;
 }
 
+void cell_end::rest()
+{
+    end_burst();
+    // A slot is decided on one lead ahead, so this is one lead after the last report.
+    const int64_t leads = std::llround(2 * d_lead.at(now()) * d_settings.sample_rate);
+    d_rest_until = std::max(d_sent_until + d_padding + 1, d_position + leads);
+}
+
 void cell_end::set_test(double probe_interval, bool load)
 {
     require_range("probe_interval", probe_interval, 0, 3600);

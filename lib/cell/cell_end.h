@@ -56,6 +56,12 @@ public:
     virtual size_t transmit_antennas() const = 0;
 
     void report_late() { d_lead.report_late(now()); }
+
+    /// Ends the burst, and leaves out the slots of the next moment. Call it for as long
+    /// as the radio is stuck in a late burst: it catches up only while it is given
+    /// nothing.
+    void rest();
+
     void set_test(double probe_interval, bool load);
 
     /// The packets given to send() that have left the queues.
@@ -101,6 +107,12 @@ protected:
     void listen_for(const link_format& format);
     void deliver(int terminal, std::vector<byte_string> completed);
 
+    /// Whether a slot that starts there is to be left out: it has begun, or is in a rest.
+    bool is_lost(double start) const
+    {
+        return start < d_position || start < d_rest_until;
+    }
+
     /// Where the burst that is still open ends so far.
     std::optional<int64_t> open_end() const;
 
@@ -126,6 +138,7 @@ private:
     send_lead d_lead;
     int64_t d_padding; ///< zeros at each end of a burst, for a radio's filters to settle
     int64_t d_sent_until = 0;
+    int64_t d_rest_until = 0;
     bool d_open = false;
     std::deque<byte_totals> d_totals; ///< of the last second
 };

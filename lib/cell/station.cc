@@ -112,8 +112,8 @@ std::optional<double> station::next_slot_start() const
 void station::decide()
 {
     const int64_t length = d_downlink.frame_samples();
-    if (d_slot * length < position()) { // samples were lost, and with them these slots
-        d_slot = position() / length + 1;
+    if (is_lost(d_slot * length)) {
+        d_slot = std::max(d_slot, position() / length) + 1;
         return;
     }
     const auto [mode, message] = d_mac.speak(d_slot, now());

@@ -181,8 +181,8 @@ void terminal::send_frame(uplink& sender,
 
 void terminal::decide()
 {
-    const double behind = position() - next_slot_start().value_or(0);
-    const auto frame = behind > 0 ? std::nullopt : d_mac.speak(d_slot, now());
+    const double start = next_slot_start().value_or(0), behind = position() - start;
+    const auto frame = is_lost(start) ? std::nullopt : d_mac.speak(d_slot, now());
     if (frame && d_uplink && d_tracker)
         send_frame(*d_uplink, *d_tracker, *frame);
     if (!frame || frame->message.joining)

@@ -49,6 +49,34 @@ def test_pdus_reach_their_terminal_once_and_in_order_through_dropouts():
     assert [received(1 + number, number) for number in range(2)] == down
 
 
+def late_scene(late_end, arguments):
+    """One radio has further arguments: the station's for None, or else that terminal's."""
+    class Late(Scene):
+        def address(self, path, terminal):
+            return super().address(path, terminal) + (f",{arguments}" * (terminal == late_end))
+
+    return Late(station_antennas=1, terminal_antennas=1)
+
+
+@pytest.mark.parametrize("late_end, model", [(None, "x310"), (0, "n310")])
+def test_a_cell_goes_on_after_a_late_packet_on_a_radio_that_stays_late(late_end, model):
+    stall = f"model={model},underflow_at=300000,underflow_length=40000"
+    with stepped_cell(late_scene(late_end, stall)) as cell:
+        end = cell.station if late_end is None else cell.terminals[0]
+        cell.set_test(load=True)  # so that a terminal's burst has no end either
+        assert cell.run_until(lambda: end.status()["late"] > 25, 10)
+        cell.set_test(0.02, load=True)
+        assert cell.run_until(lambda: cell.links()[0][1]["probes_answered"] > 5, 5)
+
+
+def test_the_lead_grows_when_a_b210_reports_only_an_underflow():
+    stall = "model=b210,underflow_at=400000,underflow_length=1"
+    with stepped_cell(late_scene(None, stall)) as cell:
+        assert cell.run_until(lambda: cell.station.status()["late"] > 0, 5)
+        status = cell.station.status()
+    assert status["late"] == 1 and status["lead_ms"] == pytest.approx(6.25, rel=0.05)
+
+
 @pytest.mark.parametrize("line, words", [
     ("station --freq 2.41G --uplink-freq 2.47G", "give --usrp"),
     ("station --usrp type=virtual,air=air --freq 2.41G --uplink-freq 2.4105G", "sample rate apart"),

@@ -18,7 +18,8 @@ namespace gr::noncoherent {
 ///
 /// Messages in:
 /// - "packets": PDUs of 1 to 65,535 bytes.
-/// - "async_msgs": connect the USRP Sink's, so that the lead can grow.
+/// - "async_msgs": connect the USRP Sink's, so that the lead can grow, and an X310 or
+///   N310 that is late once is given the pause that it needs.
 ///
 /// Messages out:
 /// - "packets": PDUs, with `terminal` and `rx_time` in their metadata.
