@@ -24,6 +24,7 @@ import pmt
 from gnuradio import blocks, gr, uhd
 
 from .address import address_arguments
+from .noncoherent_python import burst_keeper
 
 Block = Any  # uhd.usrp_source or uhd.usrp_sink
 Warn = Callable[[str], None]
@@ -79,14 +80,7 @@ class Settings:
 
 def open_source(settings: Settings, warn: Warn = warnings.warn) -> Block:
     """One source for all the channels. It waits for start_streaming()."""
-    with _plain_errors(settings):
-        source = uhd.usrp_source(settings.address, _first_channels(settings), False)
-        _configure(source, settings, warn, default_gain=0.5)
-    # Whole buffers rather than single packets: far fewer calls at high rates.
-    source.set_recv_timeout(0.1, False)
-    # After a timeout the scheduler rests a source, by default for long enough to overflow.
-    source.set_blkd_input_timer_value(1)
-    return source
+    return _aligned(_make_source(settings, warn), settings)
 
 
 def open_sink(settings: Settings, warn: Warn = warnings.warn) -> Block:
@@ -94,12 +88,12 @@ def open_sink(settings: Settings, warn: Warn = warnings.warn) -> Block:
 
     Several channels stay in step only while every packet has a time. The sink times an
     untagged stream by itself, but forgets the time at each tx_sob. So give every burst a
-    tx_time, or send a single burst through connect_in_step().
+    tx_time, or use connect_in_step().
     """
     with _plain_errors(settings):
         sink = uhd.usrp_sink(settings.address, _first_channels(settings), "")
         _configure(sink, settings, warn, default_gain=0.0)
-    return sink
+    return _aligned(sink, settings)
 
 
 def open_duplex(receive: Settings, send: Settings,
@@ -108,12 +102,17 @@ def open_duplex(receive: Settings, send: Settings,
 
     A B210 cannot receive on two channels and send on one. Its sink then gets the other
     channel too, at the lowest gain, and connect_duplex_sink() keeps that silent.
+
+    The radio has one clock source and one time source, which either direction may name.
     """
+    clock = _agreed("clock source", receive.clock_source, send.clock_source)
+    pps = _agreed("time source", receive.time_source, send.time_source)
+    receive, send = (replace(each, clock_source=clock, time_source=pps) for each in (receive, send))
     given = address_arguments(receive.address)
     if given.get("type") == "b200":  # only the first to open a radio sets these
         receive = replace(receive, address=receive.address + "".join(
             f",{key}={value}" for key, value in B210_QUEUES.items() if key not in given))
-    source = open_source(receive, warn)
+    source = _make_source(receive, warn)  # its time is set with the sink's
     if "b210" in (source.get_usrp_info(0)["mboard_id"].lower(), given.get("model")):
         if len(receive.channels) < len(send.channels):
             raise RadioError("a B210 that sends on two channels must receive on both: "
@@ -133,21 +132,21 @@ def connect_duplex_sink(graph: gr.top_block, outputs: Sequence[Any], sink: Block
 
 
 def connect_in_step(graph: gr.top_block, outputs: Sequence[Any], sink: Block,
-                    timed: bool = False) -> None:
-    """Connects one burst without pauses to the sink's channels, and keeps them in step.
+                    timed: bool = False) -> Optional[burst_keeper]:
+    """Connects a transmitter to the sink's channels, and keeps them in step.
 
-    After an underflow or a late start, a radio drops timed packets until the host has caught
-    up, and its channels go on together. Without times, each would restart by itself.
-    `timed` does the same for a single channel, which must keep in step with other radios.
+    Several channels go through a burst_keeper, which is returned. After an underflow or a late
+    start they then go on together, where each would otherwise restart by itself. `timed` does
+    the same for any number of channels that keep in step with other radios, from a PPS.
     """
-    outputs = list(outputs)
-    if timed or len(outputs) > 1:
-        gate = blocks.tag_gate(gr.sizeof_gr_complex)
-        gate.set_single_key("tx_sob")
-        graph.connect(outputs[0], gate)  # the sink reads only the first channel's tags
-        outputs[0] = gate
+    if not timed and len(outputs) == 1:
+        graph.connect(outputs[0], sink)
+        return None
+    keeper = burst_keeper(len(outputs), round(sink.get_samp_rate()) if timed else 0)
     for port, output in enumerate(outputs):
-        graph.connect(output, (sink, port))
+        graph.connect(output, (keeper, port), (sink, port))
+    graph.msg_connect(sink, "async_msgs", keeper, "async_msgs")
+    return keeper
 
 
 def start_on_pps(sink: Block, lead: float) -> None:
@@ -188,6 +187,17 @@ def played_out(source: Block) -> bool:
             and source.get_mboard_sensor("played_out", 0).to_bool())
 
 
+def check_capture(sink: Block) -> None:
+    """Raises RadioError if this is the virtual USRP, and it has failed to write its capture.
+
+    Call it while the flowgraph runs, and again once that has stopped.
+    """
+    if "capture_error" in sink.get_mboard_sensor_names(0):
+        # Python has a sensor's text only behind its name.
+        if reason := str(sink.get_mboard_sensor("capture_error", 0)).partition(":")[2].strip():
+            raise RadioError(reason)
+
+
 def tune(block: Block, freq: float, lo_offset: float = 0.0) -> None:
     """Tunes every channel. The phases between channels may change; the link does not care."""
     request = uhd.tune_request(freq, lo_offset) if lo_offset else uhd.tune_request(freq)
@@ -224,9 +234,35 @@ def _plain_errors(settings: Settings) -> Iterator[None]:
         raise RadioError(text) from error
 
 
+def _make_source(settings: Settings, warn: Warn) -> Block:
+    with _plain_errors(settings):
+        source = uhd.usrp_source(settings.address, _first_channels(settings), False)
+        _configure(source, settings, warn, default_gain=0.5)
+    # Whole buffers rather than single packets: far fewer calls at high rates.
+    source.set_recv_timeout(0.1, False)
+    # After a timeout the scheduler rests a source, by default for long enough to overflow.
+    source.set_blkd_input_timer_value(1)
+    return source
+
+
+def _agreed(what: str, first: Optional[str], second: Optional[str]) -> Optional[str]:
+    if first and second and first != second:
+        raise RadioError(f"a radio has one {what}, not {first} and {second}")
+    return first or second
+
+
+def _aligned(block: Block, settings: Settings) -> Block:
+    """The last step of setting up, since some radios' time jumps with a rate or a streamer."""
+    with _plain_errors(settings):
+        if block.get_num_mboards() > 1 or settings.time_source in ("external", "gpsdo"):
+            _align_to_pps(block)
+    return block
+
+
 def _configure(block: Block, settings: Settings, warn: Warn, default_gain: float) -> None:
     # The order matters: the subdevice says what a channel is, and a new reference
-    # unlocks whatever was tuned. Some radios reset their time with their rate.
+    # unlocks whatever was tuned. A B210 calibrates its transmitter as it makes a streamer,
+    # so the frequency and the gain come before that.
     boards = range(block.get_num_mboards())
     if settings.subdev:
         for board in boards:
@@ -241,20 +277,26 @@ def _configure(block: Block, settings: Settings, warn: Warn, default_gain: float
     _select_sources(block, clock_source, time_source)
 
     block.set_samp_rate(settings.rate)
+    tune(block, settings.freq, settings.lo_offset)
+    ports = range(len(settings.channels))
+    for port in ports:
+        _check_frequency(block, port, settings)
+        _set_front_end(block, port, settings, default_gain)
+
     # This makes the streamer, and sends nothing yet. Left to the flowgraph, a refusal would
     # hang its start, and a B210's time would jump after it had been read or set.
+    master_clock = block.get_clock_rate(0)
     block.start()
+    if block.get_clock_rate(0) != master_clock:  # the FPGA's mixer runs from it
+        tune(block, settings.freq, settings.lo_offset)
     if not math.isclose(block.get_samp_rate(), settings.rate, rel_tol=1e-6):
         warn(f"the USRP runs at {block.get_samp_rate() / 1e6:.7g} MS/s, not the "
              f"{settings.rate / 1e6:.7g} MS/s asked for; both ends must use the same rate")
     _warn_of_droop(block.get_clock_rate(0), block.get_samp_rate(), warn)
-
-    tune(block, settings.freq, settings.lo_offset)
-    for port in range(len(settings.channels)):
-        _set_front_end(block, port, settings, warn, default_gain)
+    for port in ports:
+        _check_frequency(block, port, settings)
+        _warn_of_other_gain(block, port, settings, warn)
     _warn_of_shared_antennas(block, settings, warn)
-    if len(boards) > 1 or time_source in ("external", "gpsdo"):
-        _align_to_pps(block)
 
 
 def _warn_of_droop(master_clock: float, rate: float, warn: Warn) -> None:
@@ -309,11 +351,12 @@ def _comes_true(condition: Callable[[], bool]) -> bool:
 
 def _select_sources(block: Block, clock: Optional[str], pps: Optional[str]) -> None:
     boards = range(block.get_num_mboards())
+    # An X310 resets its clocks and converters even for the source that it already has.
     for board in boards:
-        if clock:
+        if clock and clock != block.get_clock_source(board):
             block.set_clock_source(
                 _choose("clock source", clock, block.get_clock_sources(board)), board)
-        if pps:
+        if pps and pps != block.get_time_source(board):
             block.set_time_source(_choose("time source", pps, block.get_time_sources(board)), board)
     for board in boards:
         source = block.get_clock_source(board)
@@ -324,24 +367,30 @@ def _select_sources(block: Block, clock: Optional[str], pps: Optional[str]) -> N
                              "check the 10 MHz reference and its cable")
 
 
-def _set_front_end(block: Block, port: int, settings: Settings, warn: Warn,
-                   default_gain: float) -> None:
-    channel = settings.channels[port]
+def _set_front_end(block: Block, port: int, settings: Settings, default_gain: float) -> None:
     if settings.antenna:
         name = settings.antenna[port % len(settings.antenna)]
         block.set_antenna(_choose("antenna", name, block.get_antennas(port)), port)
 
     if settings.gain:
-        gain = settings.gain[port % len(settings.gain)]
-        block.set_gain(gain, port)
-        if abs(block.get_gain(port) - gain) > 1:
-            warn(f"channel {channel} has a gain of {block.get_gain(port):g} dB, "
-                 f"not the {gain:g} dB asked for")
+        block.set_gain(settings.gain[port % len(settings.gain)], port)
     else:
         # Not set_normalized_gain(), which takes a device channel where all else takes a port.
         span = block.get_gain_range(port)
         block.set_gain(span.start() + default_gain * (span.stop() - span.start()), port)
 
+
+def _warn_of_other_gain(block: Block, port: int, settings: Settings, warn: Warn) -> None:
+    if not settings.gain:
+        return
+    gain = settings.gain[port % len(settings.gain)]
+    if abs(block.get_gain(port) - gain) > 1:
+        warn(f"channel {settings.channels[port]} has a gain of {block.get_gain(port):g} dB, "
+             f"not the {gain:g} dB asked for")
+
+
+def _check_frequency(block: Block, port: int, settings: Settings) -> None:
+    channel = settings.channels[port]
     # UHD tunes to the nearest frequency it can. That may be in somebody else's band.
     if abs(block.get_center_freq(port) - settings.freq) > 1e3:
         raise RadioError(f"channel {channel} cannot tune to {settings.freq / 1e6:g} MHz: "

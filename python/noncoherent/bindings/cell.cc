@@ -2,6 +2,7 @@
 #include "arrays.h"
 #include "bindings.h"
 
+#include <gnuradio/noncoherent/burst_keeper.h>
 #include <gnuradio/noncoherent/cell.h>
 
 #include <cstdint>
@@ -49,6 +50,17 @@ void bind_cell_block(py::module& module,
             "frame.");
 }
 
+void bind_burst_keeper(py::module& module)
+{
+    block_class<burst_keeper, gr::block>(
+        module, "burst_keeper",
+        "Keeps a USRP Sink's channels in step, and restarts a burst that stays late.")
+        .def(py::init(&burst_keeper::make), "num_channels"_a, "pps_period"_a = 0)
+        .def("restarts", &burst_keeper::restarts, "How often it has ended a late burst.")
+        .def("last_start", &burst_keeper::last_start,
+             "The radio's time, in seconds, at the last start that had a tx_time.");
+}
+
 } // namespace
 
 void bind_cell(py::module& module)
@@ -66,6 +78,7 @@ void bind_cell(py::module& module)
         module, "cell_terminal",
         "A terminal of a cell, between a USRP Source and a USRP Sink. PDUs in and out.",
         "freq"_a, "uplink_freq"_a, "id"_a = 0);
+    bind_burst_keeper(module);
 }
 
 } // namespace gr::noncoherent
