@@ -98,6 +98,7 @@ def _carry(radio: Any, tun: Any, log: Optional[StatusLog], args: argparse.Namesp
         for tick, stopped in enumerate(ticks):
             if tick == 0:
                 usrp.start_streaming(radio.source)
+            usrp.check_capture(radio.sink)
             status = radio.block.status()
             if log:
                 log.add(status)
@@ -115,7 +116,8 @@ def _carry(radio: Any, tun: Any, log: Optional[StatusLog], args: argparse.Namesp
 def run_cell(args: argparse.Namespace, kind: Callable[..., Any], is_station: bool,
              transmit_antennas: int = 1) -> int:
     """`kind` makes the block, from the arguments that both ends share."""
-    from .cell_radio import CellRadio  # UHD is slow to load
+    from .. import usrp  # UHD is slow to load
+    from .cell_radio import CellRadio
 
     if args.address and not args.tun:
         raise ValueError("--address needs --tun")
@@ -142,6 +144,7 @@ def run_cell(args: argparse.Namespace, kind: Callable[..., Any], is_station: boo
             radio.graph.msg_connect(block, "packets", tun, "packets")
             print(f"IP on {args.tun}. Nothing is encrypted or authenticated.", file=sys.stderr)
         status = _carry(radio, tun, log, args)
+        usrp.check_capture(radio.sink)
 
     unlogged = log.lines_lost() if log else 0
     if not (log and log.has_failed() and is_stdout(args.log)):  # which has been said

@@ -37,23 +37,32 @@ class _Reports:
         self._stores.append(self._store)
         self._read = 0
         self._codes: Counter[str] = Counter()
+        self._acks: list[float] = []  # the radio's time at each
         graph.msg_connect(sink, "async_msgs", self._store, "store")
 
     def _count(self, message: Any) -> None:
         codes = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
-        self._codes.update(str(pmt.nth(i, codes)) for i in range(pmt.length(codes)))
+        names = [str(pmt.nth(i, codes)) for i in range(pmt.length(codes))]
+        self._codes.update(names)
+        if "burst_ack" in names:
+            stamp = pmt.dict_ref(pmt.cdr(message), pmt.intern("time_spec"), pmt.to_pmt((0, 0.0)))
+            self._acks.append(sum(pmt.to_python(stamp)))
 
-    def await_burst_end(self, channels: int, seconds: float) -> bool:
-        """Whether every channel acknowledges in time. Call it once the flowgraph has ended."""
+    def await_burst_end(self, channels: int, seconds: float, start: float) -> bool:
+        """Whether every channel acknowledges in time the burst that began at the radio's time
+        `start`. Call it once the flowgraph has ended."""
+        def ended() -> bool:
+            return sum(ack >= start for ack in self._acks) >= channels
+
         deadline, port = time.monotonic() + seconds, pmt.intern("store")
         self.counts()
-        while self._codes["burst_ack"] < channels and time.monotonic() < deadline:
+        while not ended() and time.monotonic() < deadline:
             # The store's thread has ended too, so reports now wait at its port.
             if self._store.empty_p(port):
                 time.sleep(TICK_SECONDS)
             else:
                 self._count(self._store.delete_head_nowait(port))
-        return self._codes["burst_ack"] >= channels
+        return ended()
 
     def counts(self) -> dict[str, int]:
         while self._read < self._store.num_messages():
@@ -113,12 +122,14 @@ def _send(graph: gr.top_block, sink: Any, senders: Sequence[Any], args: argparse
 
     with logs_on_stderr(), closing(watch(graph, status)) as ticks:
         for stopped in ticks:
+            usrp.check_capture(sink)
             if first_error(senders):
                 break
             if stopped:
                 graph.stop()
             elif not args.stream and stall.expired(sink.nitems_read(0), time_has_run):
                 raise ValueError(stall.message)  # a stream may only be idle
+    usrp.check_capture(sink)
     if error := first_error(senders):
         raise ValueError(error)
     return stopped
@@ -131,7 +142,8 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
     with logs_on_stderr():
         sink = usrp.open_sink(settings, warn)
     radio = announce(sink, settings)
-    usrp.connect_in_step(graph, outputs, sink, args.on_pps)  # the files go out as one burst
+    usrp.check_capture(sink)  # from now on, a failure is ours to report
+    keeper = usrp.connect_in_step(graph, outputs, sink, args.on_pps)
     reports = _Reports(graph, sink)
     if args.on_pps:
         _keep_to_pps(outputs[0][0], radio["rate"])
@@ -151,7 +163,8 @@ def transmit(graph: gr.top_block, outputs: Sequence[Any], senders: Sequence[Any]
         queued = min(sink.nitems_read(0), MOST_QUEUED_SAMPLES) / radio["rate"]
         start = ALIGNED_START_SECONDS + (1 if args.on_pps else 0)
         with logs_on_stderr():
-            ended = reports.await_burst_end(len(outputs), start + queued + REPORT_SECONDS)
+            ended = reports.await_burst_end(len(outputs), start + queued + REPORT_SECONDS,
+                                            keeper.last_start() if keeper else 0)
         if not ended:
             warn("the USRP did not acknowledge the end of the burst, which may not have been sent")
 
