@@ -55,7 +55,7 @@ def test_the_length_tag_ends_a_burst_after_each_frame(sent, tmp_path):
     assert (tmp_path / "received").read_bytes() == PAYLOAD
 
 
-def test_an_overflow_that_has_no_tag_costs_only_its_frame(sent):
+def test_an_overflow_is_counted_and_costs_only_its_frame(sent):
     radio = open_radio(soapy.source, file=sent, overflow_at=int(1.5 * FORM.frame_samples),
                        overflow_length=1234, loop=1)
     receiver, graph = nc.eigen_rx(FORM, 1), gr.top_block()
@@ -63,6 +63,7 @@ def test_an_overflow_that_has_no_tag_costs_only_its_frame(sent):
     graph.connect(radio, one_pass, receiver)
     graph.run()
     assert receiver.decoder_counts().frames_ok == FRAMES - 1
+    assert (receiver.sync_counts().gaps, receiver.sync_counts().samples_missing) == (1, 1234)
 
 
 if __name__ == "__main__":
