@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio import blocks
+from gnuradio import blocks, soapy
 from gnuradio.noncoherent import cli, rehearsal
 from gnuradio.noncoherent.dashboard import ANGLES
 
@@ -171,7 +171,26 @@ def test_usrp_receive(example):
         receive(graph, Path(rehearsal.FILES[0]).read_bytes())
 
 
-def test_soapy_transmit(example, no_network):
+def check_soapy_settings(example, kind, monkeypatch):
+    """The virtual USRP stands in for each driver. Only a LimeSDR's I/Q balance is a ratio."""
+    stock, balances = getattr(soapy, kind), []
+
+    class StandIn(stock):
+        def __init__(self, driver, *others):
+            stock.__init__(self, "driver=uhd", *others)
+
+        def set_iq_balance(self, channel, balance):
+            balances.append(balance)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(soapy, kind, StandIn)
+        for driver in "lime", "bladerf", "plutosdr":
+            graph = example(driver=driver)
+            assert graph.radio.get_bandwidth(0) == graph.samp_rate
+    assert balances == [1, 0, 0]
+
+
+def test_soapy_transmit(example, no_network, monkeypatch):
     graph = example(sent="sent.bin", address="type=virtual,capture=sent.sigmf-meta")
     with running(graph):
         # The transmitter's buffer holds a few frames that the radio has yet to take.
@@ -179,13 +198,15 @@ def test_soapy_transmit(example, no_network):
     command("rx sent.sigmf-meta -o received.bin")
     assert Path("received.bin").read_bytes() == PAYLOAD
     assert len(read_recording(Path("sent.sigmf-meta"))[1]["annotations"]) == 1
+    check_soapy_settings(example, "sink", monkeypatch)
 
 
-def test_soapy_receive(example, no_network):
+def test_soapy_receive(example, no_network, monkeypatch):
     command("tx sent.bin -o sent.sigmf-meta")
     command("channel sent.sigmf-meta -o air_single.sigmf-meta --antennas 1 --snr 15")
     with running(example()) as graph:
         receive(graph)
+    check_soapy_settings(example, "source", monkeypatch)
 
 
 def test_replay_sigmf(example, on_air):
@@ -211,23 +232,27 @@ def test_grassmann_link(example):
     assert Path("near.bin").read_bytes() == PAYLOAD[::-2]
 
 
-# The host stalls in the first frame, and the time has jumped before the start.
-HARSH_RADIO = "type=virtual,capture=sent.sigmf-meta,model=b210,underflow_at=5000"
+# The host stalls in the first frame. A B210's time has jumped before the start, and an X310
+# stays late.
+HARSH_RADIO = "type=virtual,capture=sent.sigmf-meta,model={},underflow_at=5000"
 
 
 def send_beacon(graph, sender):
     """Until the frames that the stall cost have come round again, with the channels in step."""
     graph.__init__.__globals__["snippets_main_after_init"](graph)
     with running(graph):
-        enough = (sender.packets() + 3) * graph.waveform.frame_samples
+        wait_until(lambda: "b210" in graph.address or graph.keep_time.last_start())
+        enough = (graph.keep_time.nitems_written(0)
+                  + (sender.packets() + 3) * graph.waveform.frame_samples)
         wait_until(lambda: graph.usrp.nitems_read(0) > enough)
-    [burst] = read_recording(Path("sent.sigmf-meta"))[1]["annotations"]
-    assert burst["core:comment"] == "late; underflow"
+    first, *later = read_recording(Path("sent.sigmf-meta"))[1]["annotations"]
+    assert first["core:comment"] == "late; underflow" and bool(later) == ("x310" in graph.address)
 
 
-def test_grassmann_usrp_transmit(example):
+@pytest.mark.parametrize("model", ["b210", "x310"])
+def test_grassmann_usrp_transmit(example, model):
     Path("other.bin").write_bytes(PAYLOAD[::-2])
-    graph = example(far_file="sent.bin", near_file="other.bin", address=HARSH_RADIO)
+    graph = example(far_file="sent.bin", near_file="other.bin", address=HARSH_RADIO.format(model))
     send_beacon(graph, graph.far_sender)
     command("rx sent.sigmf-meta --scheme grassmann -o far.bin -o near.bin")
     assert Path("far.bin").read_bytes() == PAYLOAD
@@ -274,9 +299,10 @@ def test_multiuser_link(example):
         wait_until(lambda: graph.receiver.user_counts(1).snr_db < before - 3)
 
 
-def test_multiuser_usrp_transmit(example):
+@pytest.mark.parametrize("model", ["b210", "x310"])
+def test_multiuser_usrp_transmit(example, model):
     Path("other.bin").write_bytes(PAYLOAD[::-2])
-    graph = example(sent0="sent.bin", sent1="other.bin", address=HARSH_RADIO)
+    graph = example(sent0="sent.bin", sent1="other.bin", address=HARSH_RADIO.format(model))
     send_beacon(graph, graph.sender0)
     command("rx sent.sigmf-meta --scheme multiuser -o 0.bin -o 1.bin")
     assert [Path(f"{user}.bin").read_bytes() for user in (0, 1)] == [PAYLOAD, PAYLOAD[::-2]]

@@ -2,6 +2,8 @@
 """Where real USRPs catch a program out: the virtual one does too, and our commands cope."""
 import gc
 import json
+import os
+import resource
 import subprocess
 import sys
 
@@ -10,7 +12,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, noncoherent, uhd
 from gnuradio.noncoherent import cli, usrp
-from virtual_radio import RATE, address, noise, read_recording, wait_until, write_recording
+from virtual_radio import (RATE, address, burst_tags, noise, read_recording, wait_until,
+                           write_recording)
 
 AIR = noise(4, 20000)
 FRAME = noncoherent.waveform().frame_samples
@@ -120,6 +123,106 @@ def test_tx_keeps_its_channels_in_step_after_a_late_start_or_an_underflow(tx, st
     after = direct.shape[1] - stall - 7000  # all but the stall, and a packet
     assert after > FRAME and np.array_equal(captured[:, -after:], direct[:, -after:])
     assert report["late"] > 0 and (report["underflows"] > 0) == (stall > 0)
+
+
+@pytest.mark.parametrize("model", ["x310", "twinrx", "n310"])
+@pytest.mark.parametrize("pause, recovers", [(1000, False), (3500, True)])
+def test_an_x310_or_n310_stays_late_until_a_pause_as_long_as_its_lateness(
+        sent, model, pause, recovers):
+    sink = stock_sink(1, capture=sent, model=model, underflow_at=4000, underflow_length=3000)
+    send(sink, AIR[:1],
+         burst_tags(0, 12000, 100) + burst_tags(12000, 8000, 100 + (12000 + pause) / RATE))
+    samples = read_recording(sent)[0][0]
+    assert np.array_equal(samples[samples != 0],
+                          np.r_[AIR[0, :4000], AIR[0, 12000:] if recovers else []])
+
+
+@pytest.mark.parametrize("model, users, timed", [("x310", 2, False), ("n310", 1, True)])
+@pytest.mark.parametrize("stall", [0, 5000])
+def test_a_timed_signal_comes_back_in_step_on_a_radio_that_stays_late(
+        sent, model, users, timed, stall):
+    where = address(capture=sent, model=model, underflow_at=stall)
+    sink = usrp.open_sink(usrp.Settings(where, 1e9, 1.25e6, range(users)))
+    graph, rows = gr.top_block(), AIR[:users]
+    keeper = usrp.connect_in_step(graph, [blocks.vector_source_c(row, True) for row in rows],
+                                  sink, timed)
+    usrp.start_on_pps(sink, 1)
+    graph.start()
+    try:
+        wait_until(keeper.last_start)
+        enough = keeper.nitems_written(0) + rows.shape[1]
+        wait_until(lambda: sink.nitems_read(0) > enough)
+    finally:
+        graph.stop()
+        graph.wait()
+    samples, meta = read_recording(sent)
+    last = meta["annotations"][-1]
+    assert "core:comment" not in last and keeper.restarts() == 1
+    tail = samples[:, -rows.shape[1]:]
+    assert np.array_equal(np.roll(tail, -np.argmax(tail[0] == rows[0, 0]), 1), rows)
+
+
+def test_a_b210_that_is_slightly_late_reports_only_an_underflow_and_loses_a_packet(tx):
+    report, captured, direct = tx(model="b210", underflow_at=FRAME, underflow_length=1)
+    assert (report["underflows"], report["late"]) == (2, 0)
+    lost = np.flatnonzero((captured != direct).any(0))
+    assert lost[0] == FRAME and lost[-1] < FRAME + 2000
+
+
+def test_a_b210_is_calibrated_at_the_gain_that_it_sends_with(sent):
+    def faults(sink):
+        send(sink, AIR[:1])
+        return read_recording(sent)[1]["annotations"][0].get("core:comment")
+
+    sink = usrp.open_sink(usrp.Settings(address(model="b210", capture=sent), 2.45e9, RATE,
+                                        gain=[50]))
+    assert faults(sink) is None
+    sink = stock_sink(1, model="b210", capture=sent, seed=2)
+    sink.start()
+    sink.set_center_freq(2.45e9)
+    sink.set_gain(50)
+    assert faults(sink) == "calibrated at a lower gain"
+
+
+@pytest.mark.parametrize("sources", [({"clock_source": "external"},) * 2,
+                                     ({}, {"clock_source": "external"})])
+def test_both_directions_of_an_x310_cost_one_reset_of_its_clock(air, sent, sources):
+    where = address(model="x310", file=air, capture=sent)
+    source, sink = usrp.open_duplex(*(usrp.Settings(where, 1e9, RATE, **each) for each in sources))
+    assert source.get_clock_source(0) == "external"
+    assert source.get_mboard_sensor("clock_resets").to_int() == 1
+    sink.set_clock_source("external", 0)
+    assert source.get_mboard_sensor("clock_resets").to_int() == 2
+
+
+def test_both_directions_cannot_have_different_clocks(air):
+    with pytest.raises(usrp.RadioError, match="one clock source, not external and gpsdo"):
+        usrp.open_duplex(*(usrp.Settings(address(file=air), 1e9, RATE, clock_source=source)
+                           for source in ("external", "gpsdo")))
+
+
+@pytest.mark.parametrize("words", [
+    "tx --test", "tx --test --frames 40", "station --freq 1G --uplink-freq 2G --rate 1M"])
+def test_a_capture_that_fills_the_disk_is_one_line_and_spares_the_earlier_one(air, sent, words):
+    room = 1 << 21  # GNU Radio's buffers are files too
+    write_recording(sent, AIR)
+    device = address(file=air, loop=1, capture=sent, realtime=0)
+    done = subprocess.run(
+        [*COMMAND, *words.split(), "--usrp", device],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        capture_output=True, text=True, timeout=120)
+    [line] = [line for line in done.stderr.splitlines() if "File too large" in line]
+    assert (done.returncode, done.stdout) == (2, "") and "sent.sigmf" in line
+    assert np.array_equal(read_recording(sent)[0], AIR) and len(os.listdir(sent.parent)) == 4
+
+
+def test_a_capture_that_fails_only_as_it_is_saved_is_reported_too(tmp_path, sent, capfd):
+    (tmp_path / "sent.sigmf-meta.annotated").mkdir()  # where its metadata is drafted
+    assert cli.main(["tx", "--test", "--frames", "1", "--usrp", address(capture=sent)]) == 2
+    assert capfd.readouterr().err.count("Cannot write") == 1
+    send(stock_sink(1, capture=sent, seed=2), AIR[:1])  # a flowgraph that does not ask
+    said = []
+    wait_until(lambda: said.extend(capfd.readouterr()) or "Cannot write" in "".join(said))
 
 
 def test_closing_cuts_off_what_the_host_has_queued(sent):

@@ -4,6 +4,8 @@ import json
 import time
 
 import numpy as np
+import pmt
+from gnuradio import gr
 
 RATE = 1e6
 
@@ -33,6 +35,14 @@ def read_recording(path):
     assert meta["global"]["core:datatype"] == "cf32_le"
     samples = np.fromfile(path.with_suffix(".sigmf-data"), "<c8")
     return samples.reshape(-1, meta["global"].get("core:num_channels", 1)).T, meta
+
+
+def burst_tags(start, length, seconds=None):
+    tags = [(start, "tx_sob", pmt.PMT_T), (start + length - 1, "tx_eob", pmt.PMT_T)]
+    if seconds is not None:
+        tags.append((start, "tx_time", pmt.make_tuple(pmt.from_uint64(int(seconds)),
+                                                      pmt.from_double(seconds % 1))))
+    return [gr.python_to_tag((at, pmt.intern(key), value, pmt.PMT_NIL)) for at, key, value in tags]
 
 
 def wait_until(condition):
