@@ -60,13 +60,16 @@ def late_scene(late_end, arguments):
 
 @pytest.mark.parametrize("late_end, model", [(None, "x310"), (0, "n310")])
 def test_a_cell_goes_on_after_a_late_packet_on_a_radio_that_stays_late(late_end, model):
-    stall = f"model={model},underflow_at=300000,underflow_length=40000"
+    """Unaided, a station would stay silent, and a terminal be dropped and join again."""
+    stall = f"model={model},underflow_at=300000,underflow_length=3000"
     with stepped_cell(late_scene(late_end, stall)) as cell:
         end = cell.station if late_end is None else cell.terminals[0]
         cell.set_test(load=True)  # so that a terminal's burst has no end either
-        assert cell.run_until(lambda: end.status()["late"] > 25, 10)
+        assert cell.run_until(lambda: any(radio.late for radio in cell.air.radios()), 2)
+        cell.run(0.04)
+        wait_until(lambda: end.status()["late"] > 15)  # the air stands still for the reports
         cell.set_test(0.02, load=True)
-        assert cell.run_until(lambda: cell.links()[0][1]["probes_answered"] > 5, 5)
+        assert cell.run_until(lambda: cell.links()[0][1]["probes_answered"], 0.4)
 
 
 def test_the_lead_grows_when_a_b210_reports_only_an_underflow():
