@@ -15,6 +15,8 @@ namespace {
 struct setting {
     link_format format;
     channel_settings channel;
+    std::optional<double> snr_db = std::nullopt;
+    double over_threshold_db = 3; ///< without that
 };
 
 /// Users 30 degrees apart, each with a few echoes.
@@ -35,6 +37,20 @@ setting setting_named(const std::string& name, int antennas)
         channel.emitters[0].clusters = room("indoor");
         channel.emitters[1] = {"noise", 40, room("indoor", 45)};
         return {waveform(), channel};
+    }
+    if (name == "eigen_10_db") {
+        channel.emitters[0].clusters = room("outdoor");
+        channel.emitters[1] = {"noise", 10, room("outdoor", 45)};
+        return {waveform(), channel, 18};
+    }
+    if (name == "eigen_moving" || name == "eigen_failing") {
+        channel.sample_rate = 3.84e6;
+        channel.emitters[1] = {"noise", 20};
+        for (emitter& source : channel.emitters) {
+            source.clusters = profile("EVA");
+            source.doppler_hz = 70;
+        }
+        return {waveform(), channel, std::nullopt, name == "eigen_failing" ? -3.0 : 3.0};
     }
     if (name == "grassmann") {
         channel.emitters.resize(1);
@@ -64,8 +80,13 @@ scene make_scene(const std::string& name, int antennas)
         return 1.0 * packets_in(receive(at.format, hear(few, snr_db))) / (tried * users);
     });
     const size_t frames = 2048 / std::max(8, antennas);
-    return {at.format, hear(full_frames(at.format, frames), threshold + 3),
-            frames * users, threshold};
+    const double snr_db = at.snr_db.value_or(threshold + at.over_threshold_db);
+    // Fades take a few frames at any SNR.
+    const double share = at.over_threshold_db < 0     ? 0
+                         : at.channel.sample_rate > 0 ? 0.9
+                                                      : 1;
+    return {at.format, hear(full_frames(at.format, frames), snr_db),
+            static_cast<size_t>(share * frames * users), threshold};
 }
 
 } // namespace

@@ -14,11 +14,15 @@ namespace gr::noncoherent {
 struct scene {
     link_format format;
     sample_array heard;
-    size_t packets;      ///< of all users together, one to a frame
+    size_t packets;      ///< that must arrive, of all users together
     double threshold_db; ///< the SNR at which nine in ten decode, in this very channel
 };
 
-/// @param name  a scheme, or "eigen_40_db" for eigen in a room under noise 40 dB stronger
+/// @param name  a scheme, or one of these for eigen:
+///              "eigen_40_db", in a room under noise 40 dB stronger;
+///              "eigen_10_db", at 18 dB SNR under noise 10 dB stronger, which beams
+///              remove; "eigen_moving", on EVA at 70 Hz and 3.84 MS/s, under noise 20 dB
+///              stronger; "eigen_failing", the same 3 dB under its threshold.
 /// The result is valid until another scene is asked for.
 const scene& scene_named(const std::string& name, int antennas);
 

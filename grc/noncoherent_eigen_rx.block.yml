@@ -136,7 +136,7 @@ documentation: |-
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset searched, in subcarrier spacings; up to a quarter of the carriers.
     Threads: frames decoded at once. 0 takes one per core.
-    Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
+    Front End: aligns the antennas and cancels interference before the search, and widens a Max Offset of 10 to 25 subcarriers. No takes the antennas as they are.
     Live Radio: when the CPU falls behind, cut iterations short and then skip frames, rather than overflow the radio. Never set it for a replay.
 
     packets: PDUs whose CRC is right.

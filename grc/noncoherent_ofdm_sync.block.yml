@@ -79,7 +79,7 @@ documentation: |-
     Max Offset: the largest carrier offset searched, in subcarrier spacings; up to a quarter of the carriers.
 
     Out: per antenna, whole frames of the waveform's frame_symbols items, each of its used subcarriers. A frame's first item has the tag "frame".
-    Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
+    Front End: aligns the antennas and cancels interference before the search, and widens a Max Offset of 10 to 25 subcarriers. No takes the antennas as they are.
     events: a dictionary for each overflow or retune, which costs only the frames that it hits.
     antennas: for a Link Dashboard, the spectrum and levels before any cancelling. It costs nothing unless connected.
 

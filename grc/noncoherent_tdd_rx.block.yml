@@ -156,7 +156,7 @@ documentation: |-
     False Alarms per Sample: at most this many false frames, from 1e-15 to 1e-3.
     Max Offset: the largest carrier offset that the users share, in subcarrier spacings.
     Threads: frames decoded at once. 0 takes one per core.
-    Front End: aligns the antennas and cancels interference before the search, and widens it to at least 25 subcarriers. No takes the antennas as they are.
+    Front End: aligns the antennas and cancels interference before the search, and widens a Max Offset of 10 to 25 subcarriers. No takes the antennas as they are.
     Live Radio: when the CPU falls behind, give up weak frames early and then skip frames rather than overflow the radio. Never set it for a replay.
 
     packets: each user's PDUs whose CRC is right.

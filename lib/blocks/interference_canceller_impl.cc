@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/input_end.h"
+#include "blocks/messages.h"
 #include "blocks/ports.h"
 #include "frontend/stream_canceller.h"
 #include "support/dictionary.h"
@@ -112,7 +113,7 @@ private:
     void report(const canceller_status& now)
     {
         if (now.nothing_left && !std::exchange(d_warned, true))
-            d_logger->warn("{}", now.warning());
+            d_log.warn(now.warning());
         message_port_pub(d_telemetry, dictionary()
                                           .add("sample", now.sample)
                                           .add("input_db", now.input_db)
@@ -126,6 +127,7 @@ private:
     }
 
     const pmt::pmt_t d_telemetry = pmt::mp("telemetry");
+    limited_log d_log{d_logger};
     mutable std::mutex d_mutex;
     double d_threshold_db;
     int64_t d_clean_samples;

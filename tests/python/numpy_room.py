@@ -30,6 +30,19 @@ def heard(taps, samples):
     return signal.oaconvolve(samples[None], taps.astype("c8"), axes=1)[:, : len(samples)]
 
 
+def moving(rng, antennas, doppler, spread, samples, rays=24):
+    """Rays from all around, each with a delay and a Doppler shift of its own. The largest
+    shift is in turns per sample, and the mean delay in samples."""
+    spectrum, time = np.fft.fft(samples), np.arange(len(samples))
+    air = np.zeros((antennas, len(samples)), "c8")
+    for delay in rng.exponential(spread, rays).clip(0, 5 * spread):
+        ray = np.fft.ifft(spectrum * np.exp(-2j * np.pi * delay * np.fft.fftfreq(len(time))))
+        arrival, course, phase = rng.uniform(0, 2 * np.pi, 3)
+        ray *= np.exp(1j * (2 * np.pi * doppler * np.cos(course) * time + phase)) / rays**0.5
+        air += np.outer(np.exp(1j * np.pi * np.sin(arrival) * np.arange(antennas)), ray)
+    return air
+
+
 def amplitude(db):
     return np.float32(10 ** (db / 20))
 

@@ -5,7 +5,7 @@ import functools
 
 import numpy as np
 import pytest
-from flow import command, gaussian, receive
+from flow import command, gaussian, receive, receive_with_primitives
 from gnuradio import noncoherent as nc
 from gnuradio.noncoherent import cli
 from numpy_channel import OVERSAMPLING, offset
@@ -142,6 +142,41 @@ def test_two_cheap_crystals_are_within_reach(subcarriers):
     assert nc.receive(FORM, samples, front_end=False).frames == []
 
 
+def test_a_narrower_search_is_honoured():
+    samples = Scene(2, samples=offset(sent(), 3.4 + 8)).samples()
+    assert nc.receive(FORM, samples, max_carrier_offset=5).frames == []
+    assert decodes(samples, max_carrier_offset=9)
+
+
+@pytest.mark.parametrize("fft_size, carriers", [(2048, 48), (1024, 100)])
+def test_few_carriers_and_a_short_prefix_are_found(fft_size, carriers):
+    form = nc.waveform(fft_size=fft_size, carriers=carriers, cyclic_prefix=4)
+    packets = packets_of(form, frames=3)
+    assert nc.receive(form, np.pad(nc.transmit(form, packets)[0], 777)).packets == packets
+
+
+@pytest.mark.parametrize("db", [-12, 12])
+def test_a_step_of_gain_is_no_burst(db):
+    samples = Scene(1).samples(MARGIN + 5)
+    samples[:, np.arange(samples.shape[1]) % FORM.frame_samples > 12_000] *= amplitude(db)
+    assert decodes(samples)
+    assert receive_with_primitives(FORM, samples)[0] == PACKETS
+
+
+def test_a_comb_of_spurs_is_subtracted():
+    scene = Scene(1)
+    turns = np.outer(scene.rng.uniform(-0.39, 0.39, 22), np.arange(scene.length))
+    spurs = np.exp(2j * np.pi * (turns + scene.rng.random((22, 1)))).sum(0) * amplitude(-8)
+    samples = scene.samples(MARGIN + 2) + spurs
+    assert decodes(samples) and not nc.receive(FORM, samples, front_end=False).packets
+
+
+def test_a_frame_that_beams_can_decode_is_not_cleaned():
+    frames = nc.receive(FORM, Scene(4).add(10).samples(20)).frames
+    assert [(frame["crc_ok"], frame["filter_taps"]) for frame in frames] == [(True, 0)] * FRAMES
+    assert [each["kind"] for each in frames[-1]["interferers"]] == ["wideband"]
+
+
 @pytest.mark.parametrize("antennas, margin", [(1, 2), (2, 2), (2, 40), (8, 2), (8, 100)])
 def test_undisturbed_frames_pass_untouched(antennas, margin):
     samples = Scene(antennas).samples(margin)
@@ -198,6 +233,52 @@ def test_antennas_that_hear_different_signals_are_left_as_they_are(preset, seed)
     for frame in got.frames:
         assert not (any(frame["antenna_lags"]) or any(frame["antenna_offsets"]))
         assert not frame["interferers"]
+
+
+def spoil(rng, samples):
+    """One antenna gets one fault of those that separate radios have."""
+    row = samples[rng.integers(len(samples))]
+    at = rng.integers(len(row))
+    fault = rng.choice(["none", "lag", "long lag", "dropped", "offset", "silence", "nan"])
+    if "lag" in fault:
+        row[:] = np.roll(row, rng.integers(105_000, 150_000) if "long" in fault else at // 8)
+    elif fault == "dropped":
+        row[at:] = np.roll(row[at:], -rng.integers(1, 40_000))
+    elif fault == "offset":
+        row[:] = offset(row, rng.uniform(-3, 3))
+    elif fault != "none":
+        row[at:at + rng.integers(30_000)] = 0 if fault == "silence" else np.nan
+    return fault
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_frame_is_delivered_twice(seed):
+    rng = np.random.default_rng(seed)
+    frame = nc.waveform(rng.choice(["default", "packet"]), data_symbols=20)
+    form = nc.grassmann_format(frame) if seed % 2 else nc.multiuser_format(frame, 1)
+    users = range(2 if seed % 2 else 1)
+    bursts = [[[rng.bytes(60) for _ in range(rng.integers(1, 4))] for _ in users] for _ in range(4)]
+    channels = np.hstack([np.pad(nc.transmit(form, burst), ((0, 0), (rng.integers(20_000), 0)))
+                          for burst in bursts])
+    channels = np.pad(channels, ((0, 0), (0, 160_000)))
+    antennas = rng.integers(2, 5)
+    if rng.random() < 0.5:
+        mix = np.linalg.qr(gaussian(rng, antennas, antennas))[0] if seed % 3 else np.eye(antennas)
+        samples = (mix[:, :len(channels)] @ channels).astype("c8")
+    else:
+        samples = sum(heard(room(rng, antennas, rng.uniform(-60, 60)), row) for row in channels)
+    samples += gaussian(rng, *samples.shape) * amplitude(-rng.uniform(35, 50))
+    fault = spoil(rng, samples)
+    for user, got in zip(users, nc.receive(form, samples).packets):
+        sent_packets = [packet for burst in bursts for packet in burst[user]]
+        assert len(set(got)) == len(got) and set(got) <= set(sent_packets)
+        assert fault != "none" or got == sent_packets
+
+
+def test_a_packet_that_is_sent_again_is_delivered_again():
+    burst = np.tile(np.pad(nc.transmit(FORM, PACKETS[:1])[0], 1000), 4) / 0.25
+    scene = Scene(1, samples=burst)
+    assert nc.receive(FORM, [scene.samples(10)[0], scene.noise()]).packets == PACKETS[:1] * 4
 
 
 def test_a_clock_and_an_oscillator_that_drift_are_followed():

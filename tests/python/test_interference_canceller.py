@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """interference_canceller and cancel_interference, on a single carrier."""
 
+import warnings
+
 import numpy as np
 import pmt
 import pytest
@@ -8,7 +10,7 @@ from flow import connect_arrays, gaussian
 from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
 from gnuradio.filter import firdes
-from numpy_room import amplitude, heard, ideal_sinr, room
+from numpy_room import amplitude, heard, ideal_sinr, moving, room
 from scipy import signal
 
 LENGTH, SPACING = 120_000, 2
@@ -77,6 +79,58 @@ def test_a_plain_signal_keeps_its_shape_its_place_and_its_phase():
     assert np.mean(abs(output - pieces.mean() * sent) ** 2) < 2 * 0.1**2
 
 
+def test_a_lone_signal_passes_if_it_is_known_and_gives_a_warning_if_not():
+    link = Link(0, snr_db=30)
+    with pytest.warns(RuntimeWarning, match="a source 3. dB over the noise.*clean_samples"):
+        nc.cancel_interference(link.samples(False))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        nc.cancel_interference(Link(0).samples(True))
+        output, = nc.cancel_interference(link.samples(np.arange(LENGTH) > 50_000),
+                                         clean_samples=10_000)
+    assert link.equalised_db(output, 1000, 40_000) > link.ideal_db(False) - 2
+    assert link.equalised_db(output, 60_000) > link.ideal_db(True) - 3
+
+
+@pytest.mark.parametrize("antennas", [2, 4])
+def test_a_moving_jammer_is_followed(antennas):
+    rng = np.random.default_rng(3)
+    sent = gaussian(rng, 1 << 16)
+    jammer = gaussian(rng, len(sent)) * amplitude(25) * (np.arange(len(sent)) > 8192)
+    samples = np.exp(1j * np.arange(antennas))[:, None] * sent
+    samples += moving(rng, antennas, 2e-5, 1.4, jammer) + gaussian(rng, *samples.shape) * 0.1
+    output, = nc.cancel_interference(samples, clean_samples=8192)
+    # The null's direction changes the signal's gain from one time and frequency to another.
+    heard_pieces, sent_pieces = (
+        np.fft.fft(x[16384:].reshape(-1, 3, 512)).reshape(-1, 3, 64, 8) for x in (output, sent))
+    explained = np.sum(abs(np.sum(heard_pieces * sent_pieces.conj(), (1, 3))) ** 2
+                       / np.sum(abs(sent_pieces) ** 2, (1, 3)))
+    assert explained > 0.8 * np.sum(abs(heard_pieces) ** 2)
+
+
+def test_the_block_reports_and_takes_a_new_threshold():
+    samples = Link(0, snr_db=30).samples(False)[:, :5 * 4096]
+    for threshold, removed in (None, 1), (40, 0):
+        graph, canceller = gr.top_block(), nc.interference_canceller(3)
+        sink, store = blocks.null_sink(8), blocks.message_debug()
+        if threshold:
+            canceller.set_threshold_db(threshold)
+        connect_arrays(graph, samples, canceller)
+        graph.connect(canceller, sink)
+        graph.msg_connect(canceller, "telemetry", store, "store")
+        graph.run(1000)
+        reports = [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+        assert [report["sample"] for report in reports] == list(range(0, 5 * 4096, 4096))
+        last = reports[-1]
+        assert (last["removed"], last["nothing_left"]) == (removed, bool(removed))
+        assert last["noise_db"] == pytest.approx(-30, abs=1)
+        assert last["limit_db"] - last["noise_db"] == pytest.approx(threshold or 25)
+        assert last["input_db"] == pytest.approx(10 * np.log10(np.mean(abs(samples) ** 2)), abs=0.5)
+        assert canceller.status().removed == removed
+    with pytest.raises(ValueError, match="threshold_db"):
+        canceller.set_threshold_db(0)
+
+
 def test_two_outputs_hold_two_signals():
     rng = np.random.default_rng(2)
     sources = gaussian(rng, 3, 40_000) * np.array([[1], [0.6], [100]])
@@ -114,7 +168,7 @@ def test_bad_samples_and_dead_antennas_spoil_nothing_else():
 
 @pytest.mark.parametrize("arguments, name", [
     ((0,), "num_antennas"), ((17,), "num_antennas"), ((2, 3), "num_outputs"),
-    ((2, 1, float("nan")), "threshold_db")])
+    ((2, 1, float("nan")), "threshold_db"), ((2, 1, 25, -1), "clean_samples")])
 def test_bad_arguments_are_named(arguments, name):
     with pytest.raises(ValueError, match=name):
         nc.interference_canceller(*arguments)

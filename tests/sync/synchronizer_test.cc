@@ -173,6 +173,70 @@ TEST_CASE(sync, the_front_end_does_not_depend_on_how_the_stream_is_cut)
     }
 }
 
+TEST_CASE(sync, workers_that_search_ahead_find_what_one_thread_finds)
+{
+    const waveform format = short_frames();
+    sent_burst sent(format, 50000, 40);
+    std::fill_n(sent.samples.begin() + 50000 + 25 * format.frame_samples(),
+                3 * format.frame_samples(), 0);
+    channel_settings channel{2, 20};
+    channel.emitters[0].clock_ppm = 400;
+    channel.emitters.push_back({"noise", 35, room("indoor", 40)});
+    const plane_buffer heard = through_channel(format.settings(), channel, {sent.samples},
+                                               sent.samples.size() + 2000);
+    const auto starts = [&](worker_pool* pool) {
+        synchronizer sync(format.settings(), 2);
+        std::vector<double> all;
+        while (const auto frame = sync.find_frame(
+                   {heard.in(), 0, static_cast<int64_t>(heard.length())}, pool))
+            all.push_back(frame->found.start);
+        return all;
+    };
+    worker_pool pool(3, 0);
+    const std::vector<double> alone = starts(nullptr);
+    CPPUNIT_ASSERT_EQUAL(size_t{37}, alone.size());
+    CPPUNIT_ASSERT(starts(&pool) == alone);
+}
+
+TEST_CASE(sync, a_burst_that_has_lost_its_start_is_found_where_it_began)
+{
+    const waveform format = short_frames();
+    for (const size_t lost : {0, 100, 212, 256, 300})
+        for (size_t silence = 3000; silence < 3288; silence += 41) {
+            sent_burst sent(format, silence, 1);
+            std::fill_n(sent.samples.begin() + silence, lost, 0);
+            const found_frames found(
+                format, through_channel(format.settings(), one_path(1, 25, 3.4),
+                                        {sent.samples}, sent.samples.size() + 3000));
+            CPPUNIT_ASSERT_EQUAL(size_t{1}, found.frames.size());
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(silence, found.frames[0].found.start, 2);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(3.4, found.frames[0].found.carrier_offset, 0.03);
+        }
+}
+
+TEST_CASE(sync, the_probe_tells_signal_from_noise_under_an_interferer)
+{
+    const waveform format = short_frames();
+    const sent_burst sent(format, 1000, 1);
+    for (const bool jammed : {false, true}) {
+        channel_settings channel = one_path(4, 10);
+        if (jammed)
+            channel.emitters.push_back({"noise", 30, room("indoor", 50)});
+        const plane_buffer heard = through_channel(format.settings(), channel,
+                                                   {sent.samples}, sent.samples.size());
+        preamble_probe probe(format.settings());
+        probe.load({heard.in(), 0, static_cast<int64_t>(heard.length())},
+                   {1000, 1016, 0, 0, false});
+        const preamble_findings found = probe.examine();
+        CPPUNIT_ASSERT_EQUAL(jammed, found.interfered);
+        CPPUNIT_ASSERT_EQUAL(jammed, found.needs_filter);
+        // The SNR is on the 200 used carriers of 256.
+        const double signal = 4 * channel.signal_power;
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(to_db(signal), to_db(found.signal_power), 2);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(to_db(signal * 0.128), to_db(found.noise_power), 2);
+    }
+}
+
 TEST_CASE(sync, false_alarms_follow_the_stated_rate_at_any_level)
 {
     const waveform format = short_frames();

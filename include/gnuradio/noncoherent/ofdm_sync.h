@@ -30,10 +30,9 @@ namespace gr::noncoherent {
 ///   antenna_lags    for each antenna, the samples by which it is later than antenna 0
 ///   antenna_offsets the same for its carrier offset, in subcarriers
 ///   interferers     a vector of dictionaries with the members of interferer_report
-///   filter_taps     the length of the front end's filter. Unless it is 0, the ports
-///   carry
-///                   that filter's outputs for this frame, and not the antennas
-///   erased          the share of the frame that was blanked or cut out
+///   filter_taps     the length of the front end's filter or window. Unless it is 0, the
+///                   ports carry that filter's outputs, and not the antennas
+///   erased          the share of the frame that was cut out
 ///   rx_time         if the input has had rx_time and rx_rate tags
 /// Messages out, "events": a dictionary with "event" ("gap" or "retune"), "sample" and
 /// "missing" (samples).
@@ -53,8 +52,8 @@ public:
 
     /// \param false_alarm_rate    false frames per sample, at most; 1e-15 to 1e-3
     /// \param max_carrier_offset  subcarriers; up to a quarter of the carriers
-    /// \param front_end           with it, the search also reaches at least 25
-    /// subcarriers,
+    /// \param front_end           it widens a max_carrier_offset of 10, the default, to
+    /// 25,
     ///                            if the waveform has a hundred carriers
     static sptr make(const waveform& format,
                      int num_antennas,

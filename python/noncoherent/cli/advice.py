@@ -10,7 +10,7 @@ from .received import other_contents, user_count
 from .recordings import signal_bandwidth
 from .schemes import SCHEMES
 
-FRONT_END_SUBCARRIERS = 25  # its carrier search is never narrower
+DEFAULT_SEARCH, FRONT_END_SEARCH = 10, 25  # subcarriers; the front end widens the default
 AMPLE_SNR_DB = 12  # for one user of the default waveform, with room to spare
 
 
@@ -31,7 +31,9 @@ def _from_recording(
 ) -> tuple[str, str]:
     form, users = chosen_waveform(args), user_count(args)
     receiver = SCHEMES[args.scheme].receiver(form, result["antennas"], users, args)
-    search = max(args.max_carrier_offset, FRONT_END_SUBCARRIERS if args.front_end else 0)
+    search = args.max_carrier_offset
+    if args.front_end and search == DEFAULT_SEARCH:
+        search = FRONT_END_SEARCH
     found = nc.diagnose_recording(reader, receiver.format, args.swap_iq, search)
     if found.cause == "no_signal" and result["snr_db"] is not None:  # too faint for any excerpt
         return "too_weak", (f"preambles arrive, but {result['snr_db']:.0f} dB after combining is "

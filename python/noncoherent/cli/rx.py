@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=whole_number,
         default=10,
         metavar="SUBCARRIERS",
-        help="how far to search (default: 10)",
+        help="how far to search. The default, 10, means 25 with the front end",
     )
     add_batch_arguments(parser)
     add_radio_arguments(parser, receiving=True)
