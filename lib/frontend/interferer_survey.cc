@@ -166,15 +166,21 @@ describe_interferers(input_planes y, size_t length, double signal, size_t fft_si
     if (length < 4 * long_window)
         return {};
     const size_t antennas = y.size();
-    space_time_covariance covariance(antennas, probe_order(antennas, length));
-    covariance.add(y, {0, length});
-    whitening_filter filter(covariance, antennas);
-    filter.sort_outputs({});
+    const auto fit = [&](size_t first, size_t count) {
+        space_time_covariance covariance(antennas, probe_order(antennas, count));
+        covariance.add(y, {first, first + count});
+        whitening_filter fitted(covariance, antennas);
+        fitted.sort_outputs({});
+        return fitted;
+    };
     const power_map brief(y, length, brief_window);
 
-    // On one antenna, the filter takes the signal for noise. Bursts make its noise seem
-    // larger than the quiet moments allow.
-    const double noise = antennas * filter.output_power();
+    // A filter for a few samples leaves little even of a source that moves. On one
+    // antenna, it takes the signal for noise. Bursts make its noise seem larger than the
+    // quiet moments allow.
+    const whitening_filter filter = fit(0, length);
+    const double noise = antennas * std::min(filter.output_power(),
+                                             fit(length / 2, long_window).output_power());
     const float rest = std::max<double>(
         signal, std::min<double>(antennas == 1 ? noise : noise + signal,
                                  2 * positive_quantile(brief.row_medians, 0.1)));
@@ -202,10 +208,10 @@ describe_interferers(input_planes y, size_t length, double signal, size_t fft_si
     if (of_chirp > std::max<double>(rest, occupied_share * (of_wide + strongest)))
         sources.push_back(chirp);
     if (wide.power > floor && of_wide > occupied_share * std::max<double>(of_chirp, rest))
-        add_wide_sources(wide,
-                         unsteadiness(y, length) < most_unsteadiness ? filter
-                                                                     : whitening_filter(),
-                         floor, sources);
+        add_wide_sources(
+            wide,
+            antennas * filter.output_power() < 2 * noise ? filter : whitening_filter(),
+            floor, sources);
 
     std::vector<interferer_report> reports;
     reports.reserve(sources.size());

@@ -14,9 +14,9 @@
 namespace gr::noncoherent {
 namespace {
 
-/// Where the trials start (measured). It holds 36 independent samples, so the signal's
-/// part in the covariance distorts the signal by -15 dB.
-constexpr neighbourhood first_neighbourhood{3.2, 1.6};
+/// Where the trials start (measured). It holds 56 independent samples, so the signal's
+/// part in the covariance distorts the signal by -17 dB.
+constexpr neighbourhood first_neighbourhood{4, 2};
 
 /// The shortest window has a few bins for each weight. The longest resolves 500 samples
 /// of echoes.
@@ -28,13 +28,18 @@ constexpr size_t trial_windows = 20;
 
 /// A trial of a null must gain this factor, which is how far its merit scatters
 /// (measured).
-constexpr double least_null_gain = 1.05;
+constexpr double least_null_gain = 1.1;
 
 /// Blocks of 64 samples of signal and noise never have 3 times their mean power, even
 /// with the fading of a frame. What is over that matters from 3% of the mean (0.3 dB of
 /// SINR).
 constexpr size_t loudness_block = 64;
 constexpr double loud_ratio = 3, least_excess = 0.03;
+
+/// What the trials choose for pulses of a hundred samples, and the share of the time that
+/// pulses may take. The default code cannot bear more.
+constexpr resolution pulse_resolution{shortest_window, {0.8, 3.2}, 4};
+constexpr double most_pulsed = 0.12;
 
 bool stands_out(const plane_buffer& x, double wanted)
 {
@@ -53,11 +58,23 @@ double own_share(const resolution& chosen, size_t length)
     return 1.8 / (chosen.near.weight(grid) + 0.8);
 }
 
-/// How far over their mean the signal and the noise seldom are. That is 1.9 times in the
+/// How far over their mean the signal and the noise seldom are. That is 1.7 times in the
 /// first neighbourhood, and 9.5 in a single place, which noise exceeds once in 13,000.
 double usual_peak(double own) { return 1 + 2.5 * std::sqrt(own) + 6 * own; }
 
 } // namespace
+
+std::vector<sample_run> mode_remover::outcome::spared(size_t length) const
+{
+    std::vector<sample_run> runs;
+    for (size_t first = 0, end = 0; first < length; first = end += hop) {
+        while (end < length && erased[end / hop] < least_excess)
+            end += hop;
+        if (std::min(end, length) >= first + loudness_block)
+            runs.push_back({first, std::min(end, length)});
+    }
+    return runs;
+}
 
 /// Leaves the result in d_output. Its merit is the signal that is kept, over all that is
 /// left, in a unit that is the same for every pass.
@@ -89,76 +106,116 @@ mode_remover::pass mode_remover::run(input_planes y, size_t length, pass plan)
     return plan;
 }
 
-/// Climbs along one setting after another, on the loudest stretch of the samples.
-mode_remover::pass mode_remover::choose(const plane_buffer& x)
+/// Climbs along one setting after another, on the known symbols or on the loudest
+/// stretch.
+mode_remover::pass mode_remover::choose(const plane_buffer& x, const judge* known)
 {
-    const size_t length = std::min(x.length(), trial_windows * d_first_window);
+    const size_t length =
+        std::min(x.length(), known ? known->length : trial_windows * d_first_window);
     const std::vector<float> powers = block_powers(x.in(), x.length(), loudness_block);
     const size_t peak =
-        (std::ranges::max_element(powers) - powers.begin()) * loudness_block;
+        known ? 0 : (std::ranges::max_element(powers) - powers.begin()) * loudness_block;
     const auto y = advanced(
         x.in(), std::min(peak - std::min(peak, length / 2), x.length() - length));
+    const auto trial = [&](const pass& plan) {
+        pass made = run(y, length, plan);
+        made.merit = known ? known->sinr(d_output) : made.merit;
+        return made;
+    };
 
     // An erasure must take a line's skirts with it, so it needs the window with low ones.
-    pass best =
-        run(y, length, {{d_first_window, first_neighbourhood, d_spare ? 2U : 4U}, 1});
+    pass best = trial({{d_first_window, first_neighbourhood, d_spare ? 2U : 4U}, 1});
     const auto climb = [&](const auto& step) {
         bool moved = false;
         for (pass next = best; step(next); next = best, moved = true) {
-            next = run(y, length, next);
+            next = trial(next);
             if (!(next.merit > (d_spare ? least_null_gain : 1) * best.merit))
                 break;
             best = next;
         }
         return moved;
     };
-    // A deviation under 0.3 leaves a place alone, and one over 6 bins is a shorter
+    const auto up_or_down = [&](double factor, const auto& scale) {
+        return climb([&](pass& next) { return scale(next.chosen, factor); }) ||
+               climb([&](pass& next) { return scale(next.chosen, 1 / factor); });
+    };
+    const auto window = [&](resolution& chosen, double factor) {
+        chosen.window = std::lround(chosen.window * factor);
+        return chosen.window >= shortest_window &&
+               chosen.window <= std::min(longest_window, length / 2);
+    };
+    // A deviation under 0.3 leaves a place alone, and one over 7 bins is a shorter
     // window's.
-    const auto fit_window = [&] {
-        if (!climb(
-                [](pass& next) { return (next.chosen.window /= 2) >= shortest_window; }))
-            climb([&](pass& next) {
-                return (next.chosen.window *= 2) <= std::min(longest_window, length / 4);
-            });
+    const auto rows = [&](resolution& chosen, double factor) {
+        return (chosen.near.rows *= factor) > 0.3 &&
+               chosen.near.rows * chosen.window < x.length();
+    };
+    const auto columns = [](resolution& chosen, double factor) {
+        return (chosen.near.columns *= factor) > 0.3 && chosen.near.columns < 7;
     };
     climb([&](pass& next) {
         return ++next.modes < x.planes() && stands_out(d_output, d_wanted);
     });
-    fit_window();
-    if (!climb([&](pass& next) {
-            return (next.chosen.near.rows *= 2.5) * next.chosen.window < x.length();
-        }))
-        climb([](pass& next) { return (next.chosen.near.rows /= 2) > 0.3; });
-    if (!climb([](pass& next) { return (next.chosen.near.columns *= 2) < 7; }) &&
-        climb([](pass& next) { return (next.chosen.near.columns /= 2) > 0.3; }))
-        fit_window();
+    up_or_down(0.5, window);
+    if (d_spare) {
+        up_or_down(1.7, [&](resolution& chosen, double factor) {
+            return rows(chosen, factor) && columns(chosen, factor);
+        });
+    } else {
+        up_or_down(0.5, rows);
+        if (up_or_down(2, columns))
+            up_or_down(0.5, window);
+    }
     return best;
 }
 
-/// A second pass takes what needs another resolution, such as pulses beside a steady
+mode_remover::outcome mode_remover::take(plane_buffer& x, const pass& made, outcome done)
+{
+    std::swap(x, d_output);
+    done.window = done.window == 0 ? made.chosen.window : done.window;
+    if (d_spare) {
+        done.modes += made.modes;
+    } else { // of four overlapping windows, the second is centred on the first sample
+        done.erased.assign(made.removed.begin() + 1, made.removed.end());
+        done.hop = made.chosen.hop();
+    }
+    return done;
+}
+
+/// A second pass takes what needs another resolution, such as a chirp beside a moving
 /// interferer.
-mode_remover::outcome mode_remover::clean(plane_buffer& x, double wanted)
+mode_remover::outcome
+mode_remover::clean(plane_buffer& x, double wanted, const judge* known)
 {
     d_wanted = wanted;
     outcome done;
-    for (int passes = 0; passes < 2 && wanted > 0 && stands_out(x, wanted); ++passes) {
+    for (int passes = 0;
+         passes < 2 && done.erased.empty() && wanted > 0 && stands_out(x, wanted);
+         ++passes) {
         if (passes == 0)
             remove_images(x.out(), x.length());
         d_spare = done.modes + 1 < x.planes();
-        const pass made = run(x.in(), x.length(), choose(x));
+        const pass made =
+            run(x.in(), x.length(), choose(x, passes == 0 && d_spare ? known : nullptr));
         if (!(made.merit * total_power(x.in(), x.length()) > 1))
             break;
-        std::swap(x, d_output);
-        done.window = passes == 0 ? made.chosen.window : done.window;
-        if (!d_spare) {
-            // Of four overlapping windows, the second is centred on the first sample.
-            done.erased.assign(made.removed.begin() + 1, made.removed.end());
-            done.hop = made.chosen.hop();
-            break;
-        }
-        done.modes += made.modes;
+        done = take(x, made, done);
     }
     return done;
+}
+
+mode_remover::outcome mode_remover::erase_pulses(plane_buffer& x)
+{
+    const std::vector<float> powers = block_powers(x.in(), x.length(), loudness_block);
+    d_wanted = positive_quantile(powers, 0.5);
+    d_spare = false;
+    if (!stands_out(x, d_wanted) ||
+        positive_quantile(powers, 1 - most_pulsed) > 2 * d_wanted)
+        return {};
+    pass made = run(x.in(), x.length(), {pulse_resolution, x.planes()});
+    for (float& modes : made.removed)
+        modes /= x.planes();
+    return take(x, made, {});
 }
 
 } // namespace gr::noncoherent

@@ -33,7 +33,8 @@ constexpr double least_image = 0.035;
 whitening_filter fit_filter(input_planes channels,
                             size_t antennas,
                             size_t length,
-                            std::span<const double> loading)
+                            std::span<const double> loading,
+                            std::span<const sample_run> runs)
 {
     bool rough = !loading.empty(); // if the loading hides the rounding
     for (size_t n = 0, group = channels.size() / antennas; rough && n < antennas; ++n)
@@ -43,7 +44,8 @@ whitening_filter fit_filter(input_planes channels,
     space_time_covariance sums(
         channels.size(),
         std::min(longest_order(antennas), std::max<size_t>(1, affordable) - 1), rough);
-    sums.add(channels, {0, length});
+    for (const sample_run& run : runs)
+        sums.add(channels, run);
     return {sums, antennas, loading};
 }
 
@@ -96,15 +98,19 @@ bool predictor::outputs_show_images() const
 void predictor::whiten(input_planes y,
                        size_t length,
                        frequency_band band,
-                       std::span<const double> loading)
+                       std::span<const double> loading,
+                       std::span<const sample_run> runs)
 {
+    const sample_run all{0, length};
+    if (runs.empty())
+        runs = {&all, 1};
     const auto use = [&](whitening_filter filter, input_planes channels) {
         d_filter = std::move(filter);
         d_filter.sort_outputs(band);
         d_filter.apply(channels, length, d_output);
         d_images = channels.size() > y.size();
     };
-    use(fit_filter(y, y.size(), length, loading), y);
+    use(fit_filter(y, y.size(), length, loading, runs), y);
     if (!outputs_show_images())
         return;
 
@@ -114,7 +120,7 @@ void predictor::whiten(input_planes y,
         volk_32fc_conjugate_32fc(d_conjugates[n], y[n], length);
         channels.insert(channels.end(), {y[n], d_conjugates[n]});
     }
-    whitening_filter wider = fit_filter(channels, y.size(), length, loading);
+    whitening_filter wider = fit_filter(channels, y.size(), length, loading, runs);
     if (wider.misfit() < d_filter.misfit() - least_image)
         use(std::move(wider), channels);
 }

@@ -25,10 +25,12 @@ class predictor
 public:
     /// @param band     where the wanted signal lies
     /// @param loading  as for whitening_filter
+    /// @param runs     the samples to learn from; empty for all
     void whiten(input_planes y,
                 size_t length,
                 frequency_band band,
-                std::span<const double> loading = {});
+                std::span<const double> loading = {},
+                std::span<const sample_run> runs = {});
 
     /// As many planes as antennas, as whitening_filter::sort_outputs() orders them.
     plane_buffer& output() { return d_output; }

@@ -31,7 +31,7 @@ constexpr int64_t hop_margin = stream_canceller::hop / 2;
 /// That leaves the signal 6 dB to rise.
 constexpr double signal_headroom = 4;
 
-/// The mode_remover distorts the signal by -15 dB. So it is used only if it leaves no
+/// The mode_remover distorts the signal by -17 dB. So it is used only if it leaves no
 /// more than this share of what a fixed filter would.
 constexpr double moving_share = 0.7;
 

@@ -94,11 +94,15 @@ frame_worker::work(located_frame frame, uint64_t number, frame_orders orders)
         done.synced = d_reader->read_plain(d_symbols.out());
     done.header = done.synced->header;
     decode(d_symbols.in(), number, orders, done);
-    if (!plain_first || done.result.ok())
+    if (done.result.ok())
         return done;
 
     received_frame again;
-    if (!(again.synced = d_reader->read_cleaned(d_symbols.out())))
+    if (plain_first)
+        again.synced = d_reader->read_cleaned(d_symbols.out());
+    else if (done.synced->cleaning.value_or(frame_cleaning()).mild && !orders.hurry)
+        again.synced = d_reader->read_plain(d_symbols.out());
+    if (!again.synced)
         return done;
     again.header = again.synced->header;
     decode(d_symbols.in(), std::nullopt, orders, again);

@@ -41,7 +41,8 @@ struct frame_orders {
 /// with a header is decoded as that says, and one without as on-air format 1.
 ///
 /// Cleaning costs more than decoding. So a frame whose preamble promises enough is first
-/// tried as it is, and cleaned only if that fails.
+/// tried as it is, and cleaned only if that fails. Under a mild interferer, a frame that
+/// fails when cleaned is tried as it is too.
 class frame_worker
 {
 public:

@@ -17,11 +17,9 @@ namespace gr::noncoherent {
 
 namespace {
 
-/// Noise reaches this periodicity() with probability exp(-25).
-constexpr double sure_periodicity = 5;
-
 /// Holds magnitudes to twice their mean, so that a few carriers cannot outvote the rest.
-void limit_magnitudes(std::span<cfloat> terms, size_t live_terms)
+/// Returns that limit, which becomes their unit.
+float limit_magnitudes(std::span<cfloat> terms, size_t live_terms)
 {
     float sum = 0;
     for (const cfloat term : terms)
@@ -29,6 +27,7 @@ void limit_magnitudes(std::span<cfloat> terms, size_t live_terms)
     const float cap = 2 * sum / live_terms + 1e-18f;
     for (cfloat& term : terms)
         term /= std::max(cap, std::sqrt(std::norm(term)));
+    return cap;
 }
 
 } // namespace
@@ -55,8 +54,9 @@ acquisition::acquisition(const waveform_settings& s, double false_alarms, int ma
 }
 
 /// Of consecutive FFT windows, the pair whose correlations agree best holds the first
-/// root's two periods. If that is an outermost pair, the frame lies beyond reach.
-std::optional<acquisition::coarse_timing> acquisition::find_periods(int reach)
+/// root's two periods. If that is an outermost pair, the frame lies beyond reach. Returns
+/// that pair, and then its neighbours.
+std::vector<acquisition::coarse_timing> acquisition::find_periods(int reach)
 {
     const int windows = 2 * reach + 4;
     std::vector<cfloat> agreements;
@@ -79,34 +79,18 @@ std::optional<acquisition::coarse_timing> acquisition::find_periods(int reach)
         std::ranges::max_element(agreements, {}, [](cfloat a) { return std::norm(a); }) -
         agreements.begin();
 
-    // A transmitter that is slow to turn on loses the first period. The best pair is then
-    // the second period and what little follows it, and the second root shows that.
-    const size_t second = best * d_size + 2 * (d_size + d_prefix);
-    if (best > 1 && best < windows - 2) {
-        const cdouble earlier = periodicity(second - d_size);
-        if (std::abs(earlier) > sure_periodicity &&
-            std::abs(earlier) > 2 * std::abs(periodicity(second)))
-            return coarse_timing{static_cast<size_t>(best * d_size),
-                                 std::arg(earlier) / two_pi, true};
-    }
     if (best == 0 || best == windows - 2)
-        return std::nullopt;
-    return coarse_timing{static_cast<size_t>(best * d_size),
-                         std::arg(agreements[best]) / two_pi};
-}
+        return {};
 
-/// The correlation of the period from `window` on with the next, in the standard
-/// deviations that white noise would give it.
-cdouble acquisition::periodicity(size_t window) const
-{
-    cdouble sum = 0;
-    for (const cfloat* plane : d_white.in()) {
-        cfloat part;
-        volk_32fc_x2_conjugate_dot_prod_32fc(&part, plane + window + d_size,
-                                             plane + window, d_size);
-        sum += part;
-    }
-    return sum / std::sqrt(d_size * d_white.planes());
+    std::vector<coarse_timing> timings;
+    for (const int pair : {best, best - 1, best + 1})
+        if (pair > 0 && pair < windows - 2) {
+            const bool agrees =
+                2 * std::abs(agreements[pair]) > std::abs(agreements[best]);
+            timings.push_back({static_cast<size_t>(pair * d_size),
+                               std::arg(agreements[agrees ? pair : best]) / two_pi});
+        }
+    return timings;
 }
 
 /// The spectra of two periods added up, with the fractional carrier offset taken out.
@@ -144,12 +128,12 @@ delay_profile acquisition::match_roots()
     }
     kernels::multiply(d_terms.data(), d_correlator.reference().data(), d_terms);
     kernels::weigh(d_terms.data(), d_correlator.limiter(d_second.in()).data(), d_terms);
-    limit_magnitudes(d_terms, d_carriers);
     return profile;
 }
 
-/// Positions in the result are within d_white.
-std::optional<detection> acquisition::match(const coarse_timing& coarse)
+/// Positions in the result are within d_white. `strength` is the size of the match, which
+/// unlike the statistic has no limit.
+std::optional<detection> acquisition::match(const coarse_timing& coarse, double& strength)
 {
     const int root_samples = 2 * (d_size + d_prefix);
     const double periods =
@@ -158,6 +142,7 @@ std::optional<detection> acquisition::match(const coarse_timing& coarse)
     fold(coarse.window + root_samples, coarse.fraction, coarse.fraction * periods,
          d_second);
     const delay_profile profile = match_roots();
+    const float unit = limit_magnitudes(d_terms, d_carriers);
 
     std::vector<cfloat> terms; // in order of frequency
     for (int k = -d_carriers / 2 - d_max_offset; k <= d_carriers / 2 + d_max_offset; ++k)
@@ -173,6 +158,7 @@ std::optional<detection> acquisition::match(const coarse_timing& coarse)
             whole = offset;
         }
     }
+    strength = unit * std::abs(best);
     const double statistic =
         std::norm(best) /
         (energy(&terms[whole + d_max_offset], d_root_ratio.size()) + 1e-30);
@@ -203,13 +189,21 @@ acquisition::measure(const stream_view& view, int64_t guess, int reach)
     if (d_whitener.whiten(d_samples.in(), length, d_white) == 0)
         return std::nullopt;
 
-    const auto coarse = find_periods(reach);
-    const auto found = coarse ? match(*coarse) : std::nullopt;
-    if (!coarse || !found)
-        return std::nullopt;
-    const int64_t shift = origin - (coarse->late ? d_size : 0);
-    return detection{found->start + shift, found->first_window + shift,
-                     found->carrier_offset, found->statistic, tones};
+    // A pair that is a period out agrees best if the first period is lost, as it is when
+    // a transmitter turns on slowly, or by chance in a weak frame. Half of the second
+    // root then lets it pass, but the right pair matches that root more strongly.
+    std::optional<detection> best;
+    double strongest = 0, strength = 0;
+    for (const coarse_timing& coarse : find_periods(reach)) {
+        if (const auto found = match(coarse, strength); found && strength > strongest) {
+            strongest = strength;
+            best = {found->start + origin, found->first_window + origin,
+                    found->carrier_offset, found->statistic, tones};
+        }
+        if (!best)
+            break;
+    }
+    return best;
 }
 
 std::optional<detection>

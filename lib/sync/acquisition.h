@@ -36,14 +36,11 @@ private:
     struct coarse_timing {
         size_t window;   ///< of the first root's first period, within d_white
         double fraction; ///< of the carrier offset
-        bool late =
-            false; ///< whether `window` is of the second period, the first being lost
     };
 
     std::optional<detection> measure(const stream_view& view, int64_t guess, int reach);
-    std::optional<coarse_timing> find_periods(int reach);
-    cdouble periodicity(size_t window) const;
-    std::optional<detection> match(const coarse_timing& coarse);
+    std::vector<coarse_timing> find_periods(int reach);
+    std::optional<detection> match(const coarse_timing& coarse, double& strength);
     void fold(size_t window, double fraction, double phase, plane_buffer& spectra);
     delay_profile match_roots();
 

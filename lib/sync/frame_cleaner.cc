@@ -32,6 +32,15 @@ constexpr float own_agreement = 0.6f;
 /// three subcarriers then shows.
 constexpr size_t spur_resolution = 8;
 
+/// The trials of a null run on the preamble, and as far beyond it as their neighbourhoods
+/// reach.
+constexpr size_t judged_symbols = 10;
+
+/// Beams that move remove an interferer of up to this many times the signal and the noise
+/// (12 dB). Fading often puts such a one under the signal, which a null then takes
+/// instead.
+constexpr double mild_interferer = 16;
+
 /// Symbols are weighed as at this SINR, near which the codes work under pulses.
 constexpr float working_sinr = 6;
 
@@ -62,6 +71,7 @@ bool frame_cleaner::has_bursts(const detection& frame) const
     const auto preamble_end = powers.begin() + d_probe.length() / block;
     const float quiet = std::min(positive_quantile(powers, 0.25),
                                  positive_quantile({powers.begin(), preamble_end}, 0.5));
+    size_t loud = 0, foreign = 0;
     for (size_t b = 0; b < powers.size(); ++b) {
         if (!(powers[b] > burst_ratio * quiet))
             continue;
@@ -75,36 +85,54 @@ bool frame_cleaner::has_bursts(const detection& frame) const
             volk_32fc_x2_conjugate_dot_prod_32fc(&sum, prefix + d_size, prefix,
                                                  d_prefix / 2);
             agreement += sum;
-            power +=
-                (energy(prefix, d_prefix / 2) + energy(prefix + d_size, d_prefix / 2)) /
-                2;
+            power += std::sqrt(energy(prefix, d_prefix / 2)) *
+                     std::sqrt(energy(prefix + d_size, d_prefix / 2));
         }
         const float own = std::real(agreement * phasor(-frame.carrier_offset));
-        if (own < own_agreement * power || powers[b] * d_prefix > 4 * burst_ratio * own)
-            return true;
+        ++loud;
+        foreign +=
+            own < own_agreement * power || powers[b] * d_prefix > 4 * burst_ratio * own
+                ? 1
+                : 0;
     }
-    return false;
+    return 4 * foreign >
+           loud; // a step of gain spoils the prefix of the symbol that it falls in
 }
 
-/// Says whether the predictor's outputs leave nothing for the mode_remover to do. A chirp
-/// leaves them steady, but as strong as it is.
-bool frame_cleaner::predict(const detection& frame, const preamble_findings& found)
+/// Gives nothing unless the predictor leaves nothing but pulses for the mode_remover to
+/// do. A chirp leaves its outputs steady, but as strong as it is.
+std::optional<frame_cleaning> frame_cleaner::predict(const detection& frame,
+                                                     const preamble_findings& found)
 {
     // It takes no more than the frame, and what its taps and a new timing can reach.
     const size_t lead = std::min(d_first, d_symbol / 2),
                  length =
                      lead + std::min(d_length + d_prefix, d_samples.length() - d_first);
     d_band.centre = frame.carrier_offset / d_size;
-    d_predictor.whiten(advanced(d_samples.in(), d_first - lead), length, d_band,
-                       found.loading);
-    if (unsteadiness(advanced(d_predictor.output().in(), lead), d_length) >
-            most_unsteadiness ||
-        d_predictor.filter().output_power() >
-            2 * (found.signal_power + found.noise_power))
-        return false;
-    std::swap(d_samples, d_predictor.output());
+    const auto planes = advanced(d_samples.in(), d_first - lead);
+    d_predictor.whiten(planes, length, d_band, found.loading);
+    plane_buffer& white = d_predictor.output();
+    const auto steady = [&] {
+        return unsteadiness(advanced(white.in(), lead), d_length) < most_unsteadiness;
+    };
+    mode_remover::outcome pulses;
+    if (!steady()) {
+        // The filter has spent itself on any pulses too, so it is fitted again without
+        // them.
+        if ((pulses = d_remover.erase_pulses(white)).erased.empty())
+            return std::nullopt;
+        d_predictor.whiten(planes, length, d_band, found.loading, pulses.spared(length));
+        if (pulses = d_remover.erase_pulses(white); !steady())
+            return std::nullopt;
+    }
+    if (total_power(white.in(), length) >
+        2 * white.planes() * (found.signal_power + found.noise_power))
+        return std::nullopt;
+    std::swap(d_samples, white);
     d_begin += d_first - lead;
-    return true;
+    d_first = lead;
+    return frame_cleaning{d_predictor.filter().order() + 1, weigh_symbols(pulses),
+                          found.signal_power};
 }
 
 /// A symbol that lost a share p of its samples has p times the signal added to its noise.
@@ -112,6 +140,8 @@ bool frame_cleaner::predict(const detection& frame, const preamble_findings& fou
 /// deserves. Returns the mean share.
 double frame_cleaner::weigh_symbols(const mode_remover::outcome& removed)
 {
+    if (removed.erased.empty())
+        return 0;
     std::vector<float> lost;
     for (size_t at = d_first; at + d_size <= d_first + d_length; at += d_symbol) {
         lost.push_back(0);
@@ -144,26 +174,37 @@ frame_cleaner::clean(const stream_view& view, detection frame, int symbols, bool
     frame_cleaning done{0, 0, found.signal_power};
     const auto unfiltered = spurs ? std::optional(done) : std::nullopt;
 
-    if (found.needs_filter && predict(frame, found)) {
-        done.taps = d_predictor.filter().order() + 1;
-        return done.taps > 1 || d_predictor.removed_images() || hidden || spurs
-                   ? std::optional(done)
-                   : std::nullopt;
+    if (const auto fixed = found.needs_filter ? predict(frame, found) : std::nullopt) {
+        const bool beyond_beams =
+            fixed->taps > 1 || fixed->erased > 0 || d_predictor.removed_images();
+        return beyond_beams || hidden || spurs ? fixed : std::nullopt;
     }
     const auto planes = advanced(d_samples.in(), d_first);
     if (!found.needs_filter && !hidden && !has_bursts(frame) &&
         (!found.interfered || unsteadiness(planes, d_length) < most_unsteadiness))
         return unfiltered;
 
-    // A burst on the preamble makes the noise seem larger than the quiet parts allow.
+    // A burst on the preamble makes the noise seem larger than the quiet parts allow, and
+    // a part of that noise may pass for signal.
     const double quiet =
-        positive_quantile(block_powers(planes, d_length, d_size / 2), 0.2);
-    const mode_remover::outcome removed = d_remover.clean(
-        d_samples, std::min(quiet, found.signal_power + found.noise_power));
+                     positive_quantile(block_powers(planes, d_length, d_size / 2), 0.2),
+                 wanted =
+                     std::min(found.signal_power + found.noise_power,
+                              std::max(quiet, found.signal_power - found.noise_power));
+    const mode_remover::judge preamble{
+        d_first + judged_symbols * d_symbol, [&](const plane_buffer& trial) {
+            d_probe.load(
+                {trial.in(), d_begin, d_begin + static_cast<int64_t>(trial.length())},
+                frame);
+            return d_probe.plain_sinr() + 1;
+        }};
+    done.mild = total_power(planes, d_length) < mild_interferer * wanted;
+    const mode_remover::outcome removed =
+        d_remover.clean(d_samples, wanted, found.interfered ? &preamble : nullptr);
     if (removed.window == 0)
         return unfiltered;
     done.taps = removed.window;
-    done.erased = removed.erased.empty() ? 0 : weigh_symbols(removed);
+    done.erased = weigh_symbols(removed);
     return done;
 }
 

@@ -14,14 +14,15 @@ struct frame_cleaning {
     size_t taps = 0; ///< the predictor's, or the spectrogram's window; 0 for tones alone
     double erased = 0;       ///< the share of the frame that was cut out
     double signal_power = 0; ///< as the preamble showed it
+    bool mild = false;       ///< whether the frame may decode better as it was
 };
 
 /// Removes interference from one frame's samples, by what it learns from those alone.
 /// The result is the same however the stream is cut up.
 ///
 /// The preamble says how strong the signal is, and whether anything else is there. The
-/// predictor is tried first, and stands if its outputs are steady and as weak as they
-/// should be. All else goes to the mode_remover.
+/// predictor is tried first, and stands if its outputs, without any pulses, are steady
+/// and as weak as they should be. All else goes to the mode_remover.
 class frame_cleaner
 {
 public:
@@ -39,7 +40,8 @@ public:
 private:
     bool has_bursts(const detection& frame) const;
     double weigh_symbols(const mode_remover::outcome& removed);
-    bool predict(const detection& frame, const preamble_findings& found);
+    std::optional<frame_cleaning> predict(const detection& frame,
+                                          const preamble_findings& found);
 
     size_t d_size, d_prefix, d_symbol;
     frequency_band d_band;

@@ -94,7 +94,9 @@ std::optional<sighted_frame> frame_search::find(const stream_view& view,
 
 /// Whether the samples from `begin` on hold anything that could hide a frame, and what
 /// could remove it. That costs a small part of searching them.
-std::vector<whitening> frame_search::worth_trying(const stream_view& view, int64_t begin)
+/// @param expected  whether a frame is likely there, so that a long shot pays
+std::vector<whitening>
+frame_search::worth_trying(const stream_view& view, int64_t begin, bool expected)
 {
     begin = std::max(begin, view.begin);
     if (view.end - begin < d_symbol)
@@ -129,7 +131,7 @@ std::vector<whitening> frame_search::worth_trying(const stream_view& view, int64
         ways.push_back(whitening::spectral);
     if (unsteady)
         ways.push_back(whitening::brief);
-    if (filtered > beyond_spectrogram)
+    if (filtered > beyond_spectrogram || (expected && antennas > 1 && !ways.empty()))
         ways.push_back(whitening::predicted);
     return ways;
 }
@@ -143,9 +145,13 @@ stream_view frame_search::whitened(const stream_view& view, int64_t begin, white
     view.copy(begin, length, d_samples);
     if (how == whitening::predicted) {
         d_predictor.whiten(d_samples.in(), length, d_band);
-        return {d_predictor.output().in(), begin, view.end};
+        std::swap(d_samples, d_predictor.output());
+        if (unsteadiness(d_samples.in(), length) < most_unsteadiness)
+            return {d_samples.in(), begin, view.end};
+        how = whitening::brief;
+    } else {
+        remove_images(d_samples.out(), length);
     }
-    remove_images(d_samples.out(), length);
     d_spectrogram.analyse(d_samples.in(), length,
                           resolution_for(how, d_size, view.planes.size()));
     d_spectrogram.whiten();
@@ -204,7 +210,7 @@ std::optional<sighted_frame> frame_search::run(const search_order& order,
     for (const whitening how :
          worth_trying({view.planes, view.begin,
                        best ? std::min(view.end, from + lookahead()) : view.end},
-                      std::max(begin, from + d_prefix)))
+                      std::max(begin, from + d_prefix), order.expects_frame()))
         if (how != order.hint && succeeds(how))
             break;
     return best;

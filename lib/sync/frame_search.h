@@ -19,7 +19,8 @@ enum class whitening {
     none,
     spectral,  ///< by a spectrogram with a symbol's window: for most interferers
     brief,     ///< by one with a short window: for pulses
-    predicted, ///< by the predictor: for interferers over 40 dB up
+    predicted, ///< by the predictor: for interferers over 40 dB up, and pulses beside
+               ///< them
 };
 
 /// A piece of the search for frames. Positions are those of the aligned stream.
@@ -79,7 +80,8 @@ public:
 private:
     std::optional<sighted_frame>
     find(const stream_view& view, const search_order& order, int64_t first, bool plain);
-    std::vector<whitening> worth_trying(const stream_view& view, int64_t begin);
+    std::vector<whitening>
+    worth_trying(const stream_view& view, int64_t begin, bool expected);
     stream_view whitened(const stream_view& view, int64_t begin, whitening how);
     std::optional<frame_header> read_header(const stream_view& view,
                                             const detection& found);

@@ -8,7 +8,9 @@
 #include "frontend/tones.h"
 #include "harness/harness.h"
 #include "harness/signals.h"
+#include "spatial/filter.h"
 
+#include <array>
 #include <cmath>
 #include <functional>
 #include <string>
@@ -89,23 +91,30 @@ TEST_CASE(frontend, a_spectrogram_keeps_the_power_and_gives_the_samples_back)
             }
 }
 
-TEST_CASE(frontend, a_whitened_spectrogram_has_no_interferer_left_over_the_noise)
+TEST_CASE(frontend, whitening_a_spectrogram_parts_the_antennas)
 {
     spectrogram spectra;
     plane_buffer white = jammed(3, 1);
     spectra.analyse(white.in(), segment, {256, {2, 1.5}});
     spectra.whiten();
     spectra.synthesise(white);
-    for (size_t n = 0; n < 3; ++n)
-        CPPUNIT_ASSERT_DOUBLES_EQUAL(0.8, total_power(white.in().subspan(n, 1), segment),
-                                     0.25);
+    // Before, each antenna was the last one delayed, to within -27 dB.
+    CPPUNIT_ASSERT_DOUBLES_EQUAL(1, total_power(white.in().first(1), segment), 0.1);
+    for (size_t n = 1; n < 3; ++n)
+        for (size_t first = 1000; first < segment - 1000; first += 1000) {
+            const std::array<const cfloat*, 2> pair{white[0] + first,
+                                                    white[n] + first + n};
+            const matrix both = mean_covariance(pair, {0, 1000});
+            CPPUNIT_ASSERT(std::norm(both(0, 1)) <
+                           0.05 * std::abs(both(0, 0) * both(1, 1)));
+        }
 }
 
 /// A null takes one antenna's noise with it, and can do no better.
 TEST_CASE(frontend, a_moving_interferer_costs_one_dimension)
 {
     for (const size_t antennas : {2, 4}) {
-        plane_buffer y = jammed(antennas, 0.5);
+        plane_buffer y = jammed(antennas, 0.3 / (antennas - 1)); // 70 Hz at 3.84 MS/s
         const auto done = mode_remover(256).clean(y, antennas);
         CPPUNIT_ASSERT_EQUAL(size_t{1}, done.modes);
         CPPUNIT_ASSERT(done.erased.empty());

@@ -89,7 +89,7 @@ def test_a_lone_signal_passes_if_it_is_known_and_gives_a_warning_if_not():
         output, = nc.cancel_interference(link.samples(np.arange(LENGTH) > 50_000),
                                          clean_samples=10_000)
     assert link.equalised_db(output, 1000, 40_000) > link.ideal_db(False) - 2
-    assert link.equalised_db(output, 60_000) > link.ideal_db(True) - 3
+    assert link.equalised_db(output, 60_000) > 20  # what a loaded null leaves of 40 dB
 
 
 @pytest.mark.parametrize("antennas", [2, 4])

@@ -19,6 +19,9 @@ constexpr int max_retrainings = 3;
 /// keeps this share of the SNR. Soft symbols win back much of the rest.
 constexpr double least_coherence = 0.5;
 
+/// In bits for each symbol. On one still antenna, the two differ by less than this.
+constexpr double least_moving_gain = 0.03;
+
 /// Beams that move start with about half the SNR that they end with. With less than this
 /// share of the fixed beams', the channel is too fast for the known symbols.
 constexpr double least_moving_share = 0.1;
@@ -103,7 +106,8 @@ bool eigen_decoder::decode_coherently(double snr)
                  moving = d_moving->acquire(d_beams.inputs());
     const double gain =
         information(d_moving->metrics()) - information(d_tracker->metrics());
-    if ((gain > 0 || d_tracker->moves()) && moving > least_moving_share * snr) {
+    if ((gain > least_moving_gain || d_tracker->moves()) &&
+        moving > least_moving_share * snr) {
         decode_in_motion();
         return true;
     }
