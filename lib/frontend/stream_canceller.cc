@@ -137,27 +137,31 @@ double stream_canceller::limit_for(double noise) const
 bool stream_canceller::remove_moving(const spatial_spectrum& still)
 {
     const size_t antennas = d_segment.planes(), length = d_segment.length();
-    if (antennas == 1 || length < hop ||
-        unsteadiness(d_segment.in(), length) < most_unsteadiness)
+    if (antennas == 1 || length < hop)
         return false;
-    // A fixed filter takes what moves for noise. What is left in the weakest mode of each
-    // place is nearer the truth.
-    spectrogram weakest;
-    weakest.analyse(d_segment.in(), length, {canceller_window, {3, 1.5}});
-    weakest.shrink(antennas - 1, 1e-3 * still.noise + 1e-20, HUGE_VALF);
-    weakest.synthesise(d_fading);
     const auto left_in = [&](const plane_buffer& planes) {
         return total_power(advanced(planes.in(), length / 4), length / 2);
     };
-    const double noise = std::min(still.noise, left_in(d_fading)),
-                 limit = limit_for(noise);
-    if (still.levels[0] < limit)
+    const auto beats_still = [&](double left, size_t modes) {
+        return left < moving_share * antennas *
+                          std::reduce(still.levels.begin() + modes, still.levels.end());
+    };
+    const auto left_without = [&](size_t modes) {
+        d_probe.analyse(d_segment.in(), length, {canceller_window, {4, 2}});
+        d_probe.shrink(modes, 1e-3 * still.noise + 1e-20, HUGE_VALF);
+        d_probe.synthesise(d_fading);
+        return left_in(d_fading);
+    };
+    // A fixed filter takes what moves for noise. What is left in the weakest mode of each
+    // place is nearer the truth.
+    const double weakest = left_without(antennas - 1),
+                 noise = std::min(still.noise, weakest), limit = limit_for(noise);
+    if (still.levels[0] < limit || !(beats_still(weakest, antennas - 1) ||
+                                     (antennas > 2 && beats_still(left_without(1), 1))))
         return false;
     const size_t modes =
         d_remover.clean(d_segment, antennas * limit / signal_headroom).modes;
-    if (modes == 0 || left_in(d_segment) > moving_share * antennas *
-                                               std::reduce(still.levels.begin() + modes,
-                                                           still.levels.end()))
+    if (modes == 0 || !beats_still(left_in(d_segment), modes))
         return false;
     d_status.noise_db = to_db(noise);
     d_status.limit_db = to_db(limit);

@@ -60,6 +60,7 @@ private:
     void run_hop();
 
     blind_beams d_beams;
+    spectrogram d_probe;
     mode_remover d_remover;
     double d_threshold = 0;
     sample_store d_input;

@@ -10,7 +10,7 @@ from flow import connect_arrays, gaussian
 from gnuradio import blocks, gr
 from gnuradio import noncoherent as nc
 from gnuradio.filter import firdes
-from numpy_room import amplitude, heard, ideal_sinr, moving, room
+from numpy_room import amplitude, heard, ideal_sinr, moving, narrowband, room
 from scipy import signal
 
 LENGTH, SPACING = 120_000, 2
@@ -92,20 +92,21 @@ def test_a_lone_signal_passes_if_it_is_known_and_gives_a_warning_if_not():
     assert link.equalised_db(output, 60_000) > 20  # what a loaded null leaves of 40 dB
 
 
+@pytest.mark.parametrize("doppler", [3e-6, 1e-5, 2e-5])
 @pytest.mark.parametrize("antennas", [2, 4])
-def test_a_moving_jammer_is_followed(antennas):
+def test_a_moving_jammer_is_followed(antennas, doppler):
     rng = np.random.default_rng(3)
     sent = gaussian(rng, 1 << 16)
-    jammer = gaussian(rng, len(sent)) * amplitude(25) * (np.arange(len(sent)) > 8192)
+    jammer = narrowband(rng, len(sent), 0.9, 0) * amplitude(25) * (np.arange(len(sent)) > 8192)
     samples = np.exp(1j * np.arange(antennas))[:, None] * sent
-    samples += moving(rng, antennas, 2e-5, 1.4, jammer) + gaussian(rng, *samples.shape) * 0.1
+    samples += moving(rng, antennas, doppler, 1.4, jammer) + gaussian(rng, *samples.shape) * 0.1
     output, = nc.cancel_interference(samples, clean_samples=8192)
     # The null's direction changes the signal's gain from one time and frequency to another.
     heard_pieces, sent_pieces = (
         np.fft.fft(x[16384:].reshape(-1, 3, 512)).reshape(-1, 3, 64, 8) for x in (output, sent))
     explained = np.sum(abs(np.sum(heard_pieces * sent_pieces.conj(), (1, 3))) ** 2
                        / np.sum(abs(sent_pieces) ** 2, (1, 3)))
-    assert explained > 0.8 * np.sum(abs(heard_pieces) ** 2)
+    assert explained > 0.85 * np.sum(abs(heard_pieces) ** 2)
 
 
 def test_the_block_reports_and_takes_a_new_threshold():
