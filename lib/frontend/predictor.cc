@@ -8,6 +8,7 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <array>
 #include <complex>
 #include <numeric>
 #include <utility>
@@ -21,6 +22,10 @@ constexpr size_t tap_budget = 96, most_lags = 32, fewest_lags = 4;
 
 /// A fit of k unknowns to n samples adds k / n to the noise: here at most 0.35 dB.
 constexpr size_t samples_per_unknown = 12;
+
+/// With this many, the longest filter adds 0.04 dB. A longer segment is learnt from its
+/// two ends.
+constexpr size_t ample_samples = 10000;
 
 /// Images are looked for within this many samples of the interferer itself, which covers
 /// the echoes of a room, in 32 pieces of 128 samples. Chance then explains 0.3% of the
@@ -101,9 +106,10 @@ void predictor::whiten(input_planes y,
                        std::span<const double> loading,
                        std::span<const sample_run> runs)
 {
-    const sample_run all{0, length};
+    const size_t half = std::min(length, ample_samples) / 2;
+    const std::array<sample_run, 2> ends{{{0, half}, {length - half, length}}};
     if (runs.empty())
-        runs = {&all, 1};
+        runs = ends;
     const auto use = [&](whitening_filter filter, input_planes channels) {
         d_filter = std::move(filter);
         d_filter.sort_outputs(band);

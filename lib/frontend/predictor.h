@@ -25,7 +25,7 @@ class predictor
 public:
     /// @param band     where the wanted signal lies
     /// @param loading  as for whitening_filter
-    /// @param runs     the samples to learn from; empty for all
+    /// @param runs     the samples to learn from; empty leaves that to it
     void whiten(input_planes y,
                 size_t length,
                 frequency_band band,

@@ -178,9 +178,10 @@ bool user_decoder::slower_than(float kept, int span) const
 bool user_decoder::finished() const
 {
     return decoded() || out_of_iterations() ||
-           (slower_than(stall_share, stall_span) &&
-            d_errors_now >= errors_worth_checking);
+           (slower_than(stall_share, stall_span) && !nearly_right());
 }
+
+bool user_decoder::nearly_right() const { return d_errors_now < errors_worth_checking; }
 
 /// The code has a few light words, so now and then a frame settles on a wrong turning or
 /// two that no further iteration will undo.

@@ -72,6 +72,8 @@ public:
     /// Whether it has decoded, run out of iterations, or stopped improving.
     bool finished() const;
 
+    /// Whether it expects so few errors that the CRC is worth trying.
+    bool nearly_right() const;
     bool out_of_iterations() const { return d_iterations >= d_limit; }
 
     /// Since the start, or since forget_progress().

@@ -16,10 +16,10 @@ namespace {
 constexpr uint64_t frames_between_checks = 64;
 constexpr int64_t idle_samples_between_checks = 1 << 21;
 
-/// Describing the interferers costs as much as cleaning a frame twice. Where frames need
+/// Describing the interferers costs as much as decoding three frames. Where frames need
 /// no cleaning that would show in the receiver's speed, so only part of one is used, less
 /// often.
-constexpr uint64_t frames_between_surveys = 64, frames_between_short_surveys = 512;
+constexpr uint64_t frames_between_surveys = 256, frames_between_short_surveys = 512;
 
 /// A look for an interferer on a frame that was not cleaned costs a tenth of a frame.
 constexpr uint64_t frames_between_probes = 16;

@@ -43,6 +43,8 @@ void frame_reader::load(const located_frame& frame)
 
 bool frame_reader::seems_clear(double sinr)
 {
+    if (d_frame->hidden)
+        return false;
     return !d_cleaner || std::ranges::min(d_probe.antenna_sinrs()) > undisturbed_sinr ||
            d_probe.plain_sinr() > sinr;
 }

@@ -20,11 +20,9 @@ constexpr double sinr_scatter = 0.3;
 /// since the decoders' subbands gain some of that too.
 constexpr double least_promise = 1.4;
 
-/// An interferer this far over the combined signal (12 dB) may have I/Q images that
-/// matter, and the preamble is too short to show them. More antennas than these have some
-/// to spare for that.
+/// An interferer this far over the combined signal (12 dB) may have I/Q images or late
+/// echoes that matter, and the preamble is too short to show them.
 constexpr double overwhelming = 15;
-constexpr size_t few_antennas = 4;
 
 /// An interferer counts from this many times the power of the signal and the noise. What
 /// users with unequal carrier offsets leave in the differences is less.
@@ -115,8 +113,8 @@ preamble_findings preamble_probe::examine()
     const bool coloured =
         filter.order() > 0 && sinr > least_promise * plain_sinr() + sinr_scatter;
     found.interfered = coloured || over_noise > noticeable * (1 + sinr / antennas);
-    found.needs_filter = coloured || (antennas > 1 && antennas <= few_antennas &&
-                                      over_noise > overwhelming * std::max(1.0, sinr));
+    found.needs_filter =
+        coloured || (antennas > 1 && over_noise > overwhelming * std::max(1.0, sinr));
     return found;
 }
 

@@ -19,6 +19,10 @@ constexpr int max_retrainings = 3;
 /// keeps this share of the SNR. Soft symbols win back much of the rest.
 constexpr double least_coherence = 0.5;
 
+/// On beams that move, a frame is given up once three iterations leave this share of its
+/// errors. That saves a quarter of a failing frame's time, and costs under 0.1 dB.
+constexpr float moving_pace = 0.97f;
+
 /// In bits for each symbol. On one still antenna, the two differ by less than this.
 constexpr double least_moving_gain = 0.03;
 
@@ -157,6 +161,8 @@ void eigen_decoder::decode_in_motion()
     iterate(d_moving->metrics());
     // New beams cost several iterations, and gain less each time. So each waits longer.
     for (int turn = 1, due = 1; !d_user.finished(); ++turn) {
+        if (d_user.slower_than(moving_pace, 3) && !d_user.nearly_right())
+            break;
         if (turn == due) {
             d_moving->refine(d_demodulator);
             due += 1 + turn / 2;
