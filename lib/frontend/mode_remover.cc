@@ -80,7 +80,8 @@ std::vector<sample_run> mode_remover::outcome::spared(size_t length) const
 /// left, in a unit that is the same for every pass.
 mode_remover::pass mode_remover::run(input_planes y, size_t length, pass plan)
 {
-    const double own = own_share(plan.chosen, length), level = usual_peak(own) * d_wanted;
+    const double own = own_share(plan.chosen, length),
+                 level = usual_peak(own) * plan.wanted;
     // An interferer's own peaks pull the centre of a neighbourhood about, and a null that
     // is off centre leaks. Holding them to 0.3 of their mean weighs the places nearly
     // alike, which leaks 9 dB less. At 25 levels, the null is still 56 dB deep.
@@ -93,8 +94,8 @@ mode_remover::pass mode_remover::run(input_planes y, size_t length, pass plan)
     const size_t edge = std::min(length / 4, d_first_window / 8); // no null reaches there
     const double removed = std::reduce(plan.removed.begin(), plan.removed.end()) /
                            plan.removed.size(),
-                 kept = 1 - removed / y.size(),
-                 left = total_power(advanced(d_output.in(), edge), length - 2 * edge);
+                 kept = 1 - removed / y.size();
+    plan.left = total_power(advanced(d_output.in(), edge), length - 2 * edge);
     // A null takes `own` of the signal's amplitude with it, and distorts the rest; both
     // count as 1.4 times that. An erasure leaks into every carrier, so it costs more than
     // the square of what it takes. Both figures are measured.
@@ -102,13 +103,14 @@ mode_remover::pass mode_remover::run(input_planes y, size_t length, pass plan)
         d_spare
             ? std::pow(kept * std::max(0.0, 1 - 1.4 * own * std::min(1.0, removed)), 2)
             : std::pow(kept, 3.5);
-    plan.merit = signal / (left + 1e-30);
+    plan.merit = signal / (plan.left + 1e-30);
     return plan;
 }
 
 /// Climbs along one setting after another, on the known symbols or on the loudest
 /// stretch.
-mode_remover::pass mode_remover::choose(const plane_buffer& x, const judge* known)
+mode_remover::pass
+mode_remover::choose(const plane_buffer& x, double wanted, const judge* known)
 {
     const size_t length =
         std::min(x.length(), known ? known->length : trial_windows * d_first_window);
@@ -124,7 +126,8 @@ mode_remover::pass mode_remover::choose(const plane_buffer& x, const judge* know
     };
 
     // An erasure must take a line's skirts with it, so it needs the window with low ones.
-    pass best = trial({{d_first_window, first_neighbourhood, d_spare ? 2U : 4U}, 1});
+    pass best =
+        trial({{d_first_window, first_neighbourhood, d_spare ? 2U : 4U}, 1, wanted});
     const auto climb = [&](const auto& step) {
         bool moved = false;
         for (pass next = best; step(next); next = best, moved = true) {
@@ -154,8 +157,15 @@ mode_remover::pass mode_remover::choose(const plane_buffer& x, const judge* know
         return (chosen.near.columns *= factor) > 0.3 && chosen.near.columns < 7;
     };
     climb([&](pass& next) {
-        return ++next.modes < x.planes() && stands_out(d_output, d_wanted);
+        return ++next.modes < x.planes() && stands_out(d_output, wanted);
     });
+    // Long or fast echoes can make the signal seem far stronger than it is. What is left
+    // without the strongest modes shows that.
+    if (known) {
+        const double left = run(y, length, {best.chosen, best.modes, wanted / 100}).left,
+                     rest = 1.5 * left * x.planes() / (x.planes() - best.modes);
+        climb([&](pass& next) { return std::exchange(next.wanted, rest) > 2 * rest; });
+    }
     up_or_down(0.5, window);
     if (d_spare) {
         up_or_down(1.7, [&](resolution& chosen, double factor) {
@@ -187,7 +197,6 @@ mode_remover::outcome mode_remover::take(plane_buffer& x, const pass& made, outc
 mode_remover::outcome
 mode_remover::clean(plane_buffer& x, double wanted, const judge* known)
 {
-    d_wanted = wanted;
     outcome done;
     for (int passes = 0;
          passes < 2 && done.erased.empty() && wanted > 0 && stands_out(x, wanted);
@@ -196,10 +205,13 @@ mode_remover::clean(plane_buffer& x, double wanted, const judge* known)
             remove_images(x.out(), x.length());
         d_spare = done.modes + 1 < x.planes();
         const pass made =
-            run(x.in(), x.length(), choose(x, passes == 0 && d_spare ? known : nullptr));
+            run(x.in(), x.length(),
+                choose(x, wanted, passes == 0 && d_spare ? known : nullptr));
         if (!(made.merit * total_power(x.in(), x.length()) > 1))
             break;
         done = take(x, made, done);
+        wanted *=
+            2; // a null makes the signal fade more, and a second must not take its peaks
     }
     return done;
 }
@@ -207,12 +219,11 @@ mode_remover::clean(plane_buffer& x, double wanted, const judge* known)
 mode_remover::outcome mode_remover::erase_pulses(plane_buffer& x)
 {
     const std::vector<float> powers = block_powers(x.in(), x.length(), loudness_block);
-    d_wanted = positive_quantile(powers, 0.5);
+    const double wanted = positive_quantile(powers, 0.5);
     d_spare = false;
-    if (!stands_out(x, d_wanted) ||
-        positive_quantile(powers, 1 - most_pulsed) > 2 * d_wanted)
+    if (!stands_out(x, wanted) || positive_quantile(powers, 1 - most_pulsed) > 2 * wanted)
         return {};
-    pass made = run(x.in(), x.length(), {pulse_resolution, x.planes()});
+    pass made = run(x.in(), x.length(), {pulse_resolution, x.planes(), wanted});
     for (float& modes : made.removed)
         modes /= x.planes();
     return take(x, made, {});

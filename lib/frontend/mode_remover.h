@@ -54,16 +54,17 @@ private:
     struct pass {
         resolution chosen;
         size_t modes;
+        double wanted;                   ///< the power that it spares
         std::vector<float> removed = {}; ///< as spectrogram::shrink() says
+        double left = 0;                 ///< the power of its output
         double merit = 0;
     };
 
     pass run(input_planes y, size_t length, pass plan);
-    pass choose(const plane_buffer& x, const judge* known);
+    pass choose(const plane_buffer& x, double wanted, const judge* known);
     outcome take(plane_buffer& x, const pass& made, outcome done);
 
     size_t d_first_window;
-    double d_wanted = 0;
     bool d_spare = false; ///< whether a dimension would be left beside the strongest
     spectrogram d_spectrogram;
     plane_buffer d_output;

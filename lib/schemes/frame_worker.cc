@@ -106,10 +106,11 @@ frame_worker::work(located_frame frame, uint64_t number, frame_orders orders)
         return done;
     again.header = again.synced->header;
     decode(d_symbols.in(), std::nullopt, orders, again);
-    const auto decoded = [](const received_frame& tried) {
-        return std::ranges::count_if(tried.result.users, &user_result::crc_ok);
+    const auto merit = [](const received_frame& tried) {
+        return std::pair(std::ranges::count_if(tried.result.users, &user_result::crc_ok),
+                         tried.result.snr);
     };
-    if (decoded(again) < decoded(done))
+    if (merit(again) < merit(done))
         return done;
     again.place = std::move(done.place);
     return again;

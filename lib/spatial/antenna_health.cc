@@ -164,7 +164,9 @@ private:
             if (best_lag(d_mirror[0], n, m).coherence >
                 std::max(0.25, 2 * plain.coherence))
                 ++mirrored;
-            else if (plain.coherence > std::max(0.4, 2 * plain.aligned))
+            // A street's echoes can put half of the power one sample away.
+            else if (plain.coherence >
+                     std::max(std::abs(plain.lag) == 1 ? 0.7 : 0.4, 2 * plain.aligned))
                 lags.push_back(plain.lag);
         }
         if (2 * mirrored > others.size())

@@ -20,8 +20,8 @@ constexpr int max_retrainings = 3;
 constexpr double least_coherence = 0.5;
 
 /// On beams that move, a frame is given up once three iterations leave this share of its
-/// errors. That saves a quarter of a failing frame's time, and costs under 0.1 dB.
-constexpr float moving_pace = 0.97f;
+/// errors. That saves a third of a failing frame's time, and costs under 0.1 dB.
+constexpr float moving_pace = 0.95f;
 
 /// In bits for each symbol. On one still antenna, the two differ by less than this.
 constexpr double least_moving_gain = 0.03;
@@ -165,7 +165,7 @@ void eigen_decoder::decode_in_motion()
             break;
         if (turn == due) {
             d_moving->refine(d_demodulator);
-            due += 1 + turn / 2;
+            due += turn;
         }
         iterate(d_moving->metrics());
     }

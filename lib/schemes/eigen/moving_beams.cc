@@ -9,6 +9,7 @@
 #include "support/bad_samples.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -22,6 +23,13 @@ constexpr neighbourhood known_neighbourhood{4, 3.5};
 /// With every symbol to go by, two thirds of that each way decoded the most frames on
 /// 3GPP's channels. A half or three quarters decoded 1% fewer.
 constexpr neighbourhood soft_neighbourhood{2.6, 2.3};
+
+/// At a quarter of the sample rate, the same street fades four times as fast from symbol
+/// to symbol, and a quarter as fast across the band. So the neighbourhoods are also tried
+/// stretched by these factors in time, and as much less in frequency. Their SNRs scatter
+/// by 5%.
+constexpr std::array other_aspects{0.4, 2.5};
+constexpr double least_aspect_gain = 1.05;
 
 /// The weakest eigenvalues of N inputs in L samples come out too small, by a share that
 /// grows with N / L. So Q is loaded with the noise times N / weight, and this. Without
@@ -143,8 +151,9 @@ double moving_beams::calibrate(const neighbourhood& near)
     return snr / size;
 }
 
-double moving_beams::estimate(const neighbourhood& near)
+double moving_beams::estimate(const neighbourhood& round)
 {
+    const neighbourhood near{round.rows * d_aspect, round.columns / d_aspect};
     [[maybe_unused]] const kernels::flush_denormals scope;
     estimate_channel(near);
     combine(near);
@@ -161,12 +170,24 @@ double moving_beams::acquire(input_planes frame)
     }
     d_work.resize(2 * frame.size(), size);
     d_metrics.resize(size);
-    d_noise = 0;
     d_symbols = d_known;
     d_observed.resize(size);
     std::ranges::transform(d_known, d_observed.begin(),
                            [](cfloat x) { return x == 0.0f ? 0.0f : 1.0f; });
-    return estimate(known_neighbourhood);
+    const auto try_aspect = [&](double aspect) {
+        d_aspect = aspect;
+        d_noise = 0;
+        return estimate(known_neighbourhood);
+    };
+    const double usual = try_aspect(1), noise = d_noise;
+    std::vector<cfloat> metrics = d_metrics;
+    for (const double aspect : other_aspects)
+        if (const double snr = try_aspect(aspect); snr > least_aspect_gain * usual)
+            return snr;
+    d_aspect = 1;
+    d_noise = noise;
+    d_metrics = std::move(metrics);
+    return usual;
 }
 
 void moving_beams::refine(const tile_demodulator& demodulator)

@@ -40,6 +40,7 @@ private:
 
     grid_shape d_grid;
     std::vector<cfloat> d_known; ///< the known symbols, and 0 elsewhere
+    double d_aspect = 1;         ///< how far the neighbourhoods are stretched in time
     double d_noise = 0;          ///< on each input, as the last beams met it
     local_covariance d_covariance;
 
