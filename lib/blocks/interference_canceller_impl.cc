@@ -8,6 +8,7 @@
 #include <gnuradio/noncoherent/interference_canceller.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <deque>
 #include <mutex>
 #include <utility>

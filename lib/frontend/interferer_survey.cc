@@ -12,6 +12,7 @@
 #include <functional>
 #include <numeric>
 #include <span>
+#include <utility>
 
 /// In a spectrogram, a wideband source raises the median of a row, and a steady
 /// narrowband one that of a column. A chirp raises neither.

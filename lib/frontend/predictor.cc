@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 #include <complex>
+#include <functional>
 #include <numeric>
 #include <utility>
 

@@ -7,6 +7,7 @@
 #include "sync/preamble_correlator.h"
 
 #include <optional>
+#include <vector>
 
 namespace gr::noncoherent {
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <atomic>
 #include <future>
+#include <utility>
 
 namespace gr::noncoherent {
 

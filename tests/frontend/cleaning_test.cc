@@ -10,8 +10,10 @@
 #include "harness/signals.h"
 #include "spatial/filter.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
+#include <complex>
 #include <functional>
 #include <string>
 

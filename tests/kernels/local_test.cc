@@ -4,7 +4,10 @@
 #include "kernels/local.h"
 #include "spatial/filter.h"
 
+#include <algorithm>
 #include <cmath>
+#include <complex>
+#include <string>
 #include <vector>
 
 namespace gr::noncoherent {

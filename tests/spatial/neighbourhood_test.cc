@@ -4,6 +4,7 @@
 #include "spatial/neighbourhood.h"
 
 #include <cmath>
+#include <complex>
 #include <vector>
 
 namespace gr::noncoherent {

@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/noncoherent/front_end.h>
 
+#include <cstdint>
 #include <memory>
 
 namespace gr::noncoherent {

@@ -11,7 +11,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <complex>
 #include <numeric>
+#include <span>
+#include <utility>
 
 namespace gr::noncoherent {
 namespace {
