@@ -19,9 +19,7 @@ Struct aggregate(Members... members)
     return {std::move(members)...};
 }
 
-} // namespace
-
-void bind_channel(py::module& module)
+void bind_paths(py::module& module)
 {
     const cluster c;
     py::class_<cluster>(
@@ -70,6 +68,13 @@ void bind_channel(py::module& module)
     module.def("profile_names", &profile_names);
     module.def("doppler_shift", &doppler_shift, "speed_kmh"_a, "frequency"_a,
                "The largest Doppler shift, in hertz.");
+}
+
+} // namespace
+
+void bind_channel(py::module& module)
+{
+    bind_paths(module);
 
     using level = std::optional<double>;
     const emitter e;

@@ -11,7 +11,9 @@
 
 namespace gr::noncoherent {
 
-void bind_files(py::module& module)
+namespace {
+
+void bind_whole_files(py::module& module)
 {
     py::class_<file_progress>(module, "file_progress", "How much of a file has arrived.")
         .def_readonly("started", &file_progress::started, "Whether any of it has.")
@@ -66,6 +68,13 @@ void bind_files(py::module& module)
         .def(
             "error", [](const file_receiver& self) { return decoded_text(self.error()); },
             "The first failure to write any file, or ''.");
+}
+
+} // namespace
+
+void bind_files(py::module& module)
+{
+    bind_whole_files(module);
 
     block_class<stream_sender, gr::sync_block>(module, "stream_sender",
                                                "Sends a stream of bytes as PDUs. Connect "
