@@ -195,7 +195,11 @@ acquisition::measure(const stream_view& view, int64_t guess, int reach)
     std::optional<detection> best;
     double strongest = 0, strength = 0;
     for (const coarse_timing& coarse : find_periods(reach)) {
-        if (const auto found = match(coarse, strength); found && strength > strongest) {
+        auto found = match(coarse, strength);
+        if (found && best && strength > strongest) // its fraction may have been borrowed
+            found = match({coarse.window, std::remainder(found->carrier_offset, 1)},
+                          strength);
+        if (found && strength > strongest) {
             strongest = strength;
             best = {found->start + origin, found->first_window + origin,
                     found->carrier_offset, found->statistic, tones};
