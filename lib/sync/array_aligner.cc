@@ -76,11 +76,19 @@ bool array_aligner::confirmed(const antenna_matcher::excerpt& part,
         const std::array pair{part.view.planes[part.reference],
                               part.view.planes[antenna]};
         plane_buffer samples;
-        d_probe.load(alignment{{{}, {-shift, frequency}}, part.view.begin}.apply(
-                         {pair, part.view.begin, part.view.end}, frame.first_window,
-                         frame.first_window + d_preamble, samples),
-                     frame);
-        return d_probe.plain_sinr() + sinr_sum;
+        const stream_view both =
+            alignment{{{}, {-shift, frequency}}, part.view.begin}.apply(
+                {pair, part.view.begin, part.view.end}, frame.first_window,
+                frame.first_window + d_preamble, samples);
+        // The frame's offset was measured on both, and lies anywhere between theirs.
+        double best = 0;
+        for (const double share : {0.0, 0.25, 0.5, 0.75, 1.0}) {
+            detection turned = frame;
+            turned.carrier_offset -= share * std::remainder(frequency * d_size, 1);
+            d_probe.load(both, turned);
+            best = std::max(best, d_probe.plain_sinr());
+        }
+        return best + sinr_sum;
     };
     const double rise = joint_sinr(match.lag, match.frequency) / joint_sinr(lag, 0);
     return rise >

@@ -281,6 +281,16 @@ def test_a_packet_that_is_sent_again_is_delivered_again():
     assert nc.receive(FORM, [scene.samples(10)[0], scene.noise()]).packets == PACKETS[:1] * 4
 
 
+@pytest.mark.parametrize("subcarriers", [0.1, 0.25, -0.4])
+@pytest.mark.parametrize("snr_db", [12, 30])
+def test_equal_antennas_on_two_oscillators_are_corrected(subcarriers, snr_db):
+    rng = np.random.default_rng(0)
+    samples = np.array([sent(), offset(sent(), subcarriers)])
+    got = nc.receive(FORM, samples + gaussian(rng, *samples.shape) * amplitude(-snr_db))
+    assert got.packets == PACKETS
+    assert got.frames[0]["antenna_offsets"][1] == pytest.approx(subcarriers, abs=0.002)
+
+
 def test_a_clock_and_an_oscillator_that_drift_are_followed():
     samples = Scene(2, samples=np.pad(sent(), (0, 5000))).samples(MARGIN + 3)
     other = offset(samples[1], 0.3, ppm=40)[: samples.shape[1] - 100]
