@@ -67,15 +67,6 @@ double draw_echo_delay(const cluster& c, generator& random)
            std::log1p(random.uniform() * std::expm1(-c.max_delay / c.delay_spread));
 }
 
-/// A ray's direction, in degrees from its cluster's.
-double draw_deviation(const cluster& c, generator& random)
-{
-    if (c.all_round)
-        return 360 * random.uniform();
-    const double side = random.below(2) == 0 ? -1 : 1;
-    return side * random.exponential() * c.angle_spread / 2;
-}
-
 } // namespace
 
 multipath::multipath(const emitter& source,
@@ -113,10 +104,13 @@ void multipath::draw_rays(const emitter& source, double sample_rate, generator& 
         const double scattered = (1 - c.direct_share) * weight / rays;
         for (size_t i = 0; scattered > 0 && i < profile.size() * rays; ++i) {
             const size_t tap = i / rays;
-            const double deviation = draw_deviation(c, random);
+            // A seed keeps its rooms only while the draws keep this order.
+            const double side = c.all_round || random.below(2) != 0 ? 1 : -1;
             d_rays.push_back(
                 {first + (c.between_samples ? draw_echo_delay(c, random) : tap),
-                 angle + deviation, std::cos(two_pi * random.uniform()),
+                 angle + (c.all_round ? 360 * random.uniform()
+                                      : side * random.exponential() * c.angle_spread / 2),
+                 std::cos(two_pi * random.uniform()),
                  random.gaussian() * std::sqrt(profile[tap] * scattered)});
         }
         const double power = weight * from_db(c.power_db);

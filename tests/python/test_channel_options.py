@@ -252,3 +252,10 @@ def test_the_defaults_give_the_samples_of_release_0_1():
                 nc.emitter("link", 3), nc.emitter("noise"), nc.emitter("tone")]
     y = heard([np.full(3000, 0.25)], 2, emitters=emitters, snr_db=10, phase_error=180, seed=7)
     np.testing.assert_allclose(y[:, 2500], [0.85620 + 0.21818j, 0.49857 + 0.84101j], atol=1e-4)
+
+
+def test_a_seed_keeps_its_room():
+    """The samples are those of release 0.2.0."""
+    source = nc.emitter("input", 0, nc.room("indoor"))
+    samples = nc.propagate(nc.waveform(), np.ones(200), 2, 200, [source], seed=4)
+    assert samples[:, 100] == pytest.approx([1.05199 - 0.32977j, 0.66931 + 0.93387j], abs=1e-4)
