@@ -23,6 +23,12 @@ constexpr double least_coherence = 0.5;
 /// errors. That saves a third of a failing frame's time, and costs under 0.1 dB.
 constexpr float moving_pace = 0.95f;
 
+/// Beams that gain this many bits for each symbol over the tracker are removing an
+/// interferer. Those improve for more turns, before the errors begin to fall. At 1 MS/s,
+/// waiting for that gains up to 3 dB.
+constexpr double interferer_gain = 0.15;
+constexpr int patient_turns = 7;
+
 /// In bits for each symbol. On one still antenna, the two differ by less than this.
 constexpr double least_moving_gain = 0.03;
 
@@ -112,7 +118,7 @@ bool eigen_decoder::decode_coherently(double snr)
         information(d_moving->metrics()) - information(d_tracker->metrics());
     if ((gain > least_moving_gain || d_tracker->moves()) &&
         moving > least_moving_share * snr) {
-        decode_in_motion();
+        decode_in_motion(gain > interferer_gain);
         return true;
     }
     d_coherent = steady > least_coherence * snr;
@@ -154,18 +160,19 @@ double eigen_decoder::information(const cfloat* metrics) const
     return std::log2(order) - doubt * d_layout.tile_size() / positions.size();
 }
 
-void eigen_decoder::decode_in_motion()
+void eigen_decoder::decode_in_motion(bool patient)
 {
     d_coherent = true;
     d_user.forget_progress();
     iterate(d_moving->metrics());
     // New beams cost several iterations, and gain less each time. So each waits longer.
     for (int turn = 1, due = 1; !d_user.finished(); ++turn) {
-        if (d_user.slower_than(moving_pace, 3) && !d_user.nearly_right())
+        if ((!patient || turn > patient_turns) && d_user.slower_than(moving_pace, 3) &&
+            !d_user.nearly_right())
             break;
         if (turn == due) {
             d_moving->refine(d_demodulator);
-            due += turn;
+            due += patient ? 1 + turn / 4 : turn;
         }
         iterate(d_moving->metrics());
     }

@@ -38,7 +38,7 @@ private:
     bool retraining_is_due(int retrainings) const;
     bool decode_coherently(double snr);
     double information(const cfloat* metrics) const;
-    void decode_in_motion();
+    void decode_in_motion(bool patient);
     std::vector<double> mode_snr() const;
     std::vector<cfloat> phase_steps(input_planes planes) const;
 
