@@ -197,10 +197,12 @@ def test_the_headline_figures_hold_and_are_not_far_too_modest():
     assert table("README.md", "Receive antennas") == rows
     alone, jammed, strongest = (number(row[2]) for row in rows)
 
-    def failed(snr_db, interferer_db):
-        rooms = room_trials(nc.trial_range(1, 0, 10), MODEST, 2, snr_db, interferer_db)
+    def failed(snr_db, interferer_db, count=10):
+        rooms = room_trials(nc.trial_range(1, 0, count), MODEST, 2, snr_db, interferer_db)
         return sum(room["failed"] for room in rooms)
 
     # These are other rooms than the figures', so the one in ten that fails may be three.
     assert max(failed(alone, None), failed(jammed, 40), failed(15, strongest)) <= 3
-    assert min(failed(alone - 3, None), failed(jammed - 3, 40), failed(15, strongest + 6)) > 3
+    # About half fail 3 dB under the jammed figure, and ten rooms cannot tell that from 30%.
+    assert failed(jammed - 3, 40, count=30) > 9
+    assert min(failed(alone - 3, None), failed(15, strongest + 6)) > 3
