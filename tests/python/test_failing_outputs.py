@@ -67,6 +67,8 @@ def the_error(process):
     """The one line about it, from a command that must end with status 2."""
     process.wait(PATIENCE)
     lines = process.stderr.read().decode().splitlines()
+    # On a busy host a packet can really be late, which GNU Radio's USRP Sink logs by itself.
+    lines = [line for line in lines if "usrp_sink :error: In the last" not in line]
     [line] = [line for line in lines if "error" in line.lower()]
     assert process.returncode == 2 and line.startswith("gr_noncoherent: error: ")
     return line.removeprefix("gr_noncoherent: error: ")
